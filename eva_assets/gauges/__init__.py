@@ -1,0 +1,1 @@
+"""Gauge files, station geometry and quality control."""

@@ -1,0 +1,34 @@
+"""Longitude and latitude as points in kilometres."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from eva_assets.arrays import Array
+
+EQUATORIAL_RADIUS_KM = 6378.137
+ECCENTRICITY_SQUARED = 6.69437999014e-3
+
+
+def points_km(
+    lon: ArrayLike, lat: ArrayLike, km_per_degree: Sequence[float] | None = None
+) -> Array:
+    """One row per place, such that the distance between two rows is in kilometres.
+
+    By default the points lie on the WGS 84 ellipsoid, in three dimensions. Straight lines between
+    them keep the Matérn correlation positive definite, know no date line, and fall short of the
+    distance over the ground by 0.1% at 1,000 km. `km_per_degree` gives a flat map instead.
+    """
+    east, north = np.asarray(lon, dtype=float), np.asarray(lat, dtype=float)
+    if km_per_degree is not None:
+        return np.column_stack([east * km_per_degree[0], north * km_per_degree[1]])
+    east, north = np.radians(east % 360), np.radians(north)
+    radius = EQUATORIAL_RADIUS_KM / np.sqrt(1 - ECCENTRICITY_SQUARED * np.sin(north) ** 2)
+    return np.column_stack(
+        [
+            radius * np.cos(north) * np.cos(east),
+            radius * np.cos(north) * np.sin(east),
+            radius * (1 - ECCENTRICITY_SQUARED) * np.sin(north),
+        ]
+    )
