@@ -1,0 +1,6 @@
+"""Quality control: the days of a gauge network that are clearly wrong, or doubtful."""
+
+from eva_assets.gauges.quality.network import find_faults
+from eva_assets.gauges.quality.rules import RULES, Rule
+
+__all__ = ["RULES", "Rule", "find_faults"]

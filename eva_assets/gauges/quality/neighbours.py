@@ -1,0 +1,67 @@
+"""Which gauges are near each other, and what they read on a gauge's days."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from eva_assets.arrays import Array, BoolArray, IntArray
+from eva_assets.gauges.quality.record import WET_MM, Record
+
+MOST_NEIGHBOURS = 24
+REACH_KM = 150.0
+VOTERS = 5
+
+
+def nearest_gauges(tree: KDTree) -> list[IntArray]:
+    """For each gauge, the others within reach, nearest first."""
+    _, found = tree.query(tree.data, k=MOST_NEIGHBOURS + 1, distance_upper_bound=REACH_KM)
+    return [
+        row[(row != gauge) & (row < tree.n)][:MOST_NEIGHBOURS] for gauge, row in enumerate(found)
+    ]
+
+
+@dataclass(frozen=True)
+class Neighbours:
+    """A row per neighbour, nearest first, and a column per day of the gauge under test.
+
+    `padded` has one more day at each end, for storms on the gauge's first and last day.
+    """
+
+    padded: Array
+
+    @classmethod
+    def of(cls, record: Record, others: Sequence[Record]) -> "Neighbours":
+        padded = np.full((len(others), len(record.amounts) + 2), np.nan)
+        for row, other in zip(padded, others, strict=True):
+            shift = other.first_day - (record.first_day - 1)
+            start, stop = max(shift, 0), min(shift + len(other.amounts), len(row))
+            if start < stop:
+                row[start:stop] = other.amounts[start - shift : stop - shift]
+        return cls(padded)
+
+    @property
+    def amounts(self) -> Array:
+        return self.padded[:, 1:-1]
+
+    @cached_property
+    def voting(self) -> BoolArray:
+        """Marks the nearest neighbours that reported on each day, since gauges come and go."""
+        voting = ~np.isnan(self.amounts)
+        seats_taken = np.zeros(voting.shape[1], dtype=np.int8)
+        for row in voting:
+            row &= seats_taken < VOTERS
+            seats_taken += row
+        return voting
+
+    @cached_property
+    def voters(self) -> IntArray:
+        return self.voting.sum(axis=0, dtype=np.int8)
+
+    @cached_property
+    def rainy(self) -> BoolArray:
+        """The days on which most of the voting neighbours were wet."""
+        wet = (self.voting & (self.amounts >= WET_MM)).sum(axis=0, dtype=np.int8)
+        return 2 * wet > self.voters

@@ -1,0 +1,51 @@
+"""One gauge's readings on an unbroken run of days, and the calendar arithmetic on them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from eva_assets.arrays import Array, BoolArray, IntArray
+
+WET_MM = 1.0
+
+
+@dataclass(frozen=True)
+class Record:
+    """`amounts[i]` is the reading in mm on day `first_day + i`, and NaN where there is none.
+
+    `months[i]` is that day's month, counted from January 1970.
+    """
+
+    first_day: int
+    amounts: Array
+    months: IntArray
+
+    @classmethod
+    def from_days(cls, days: IntArray, amounts: Array) -> "Record":
+        first, last = int(days.min()), int(days.max())
+        filled = np.full(last - first + 1, np.nan)
+        filled[days - first] = amounts
+        return cls(first, filled, _months(first, last))
+
+    @property
+    def present(self) -> BoolArray:
+        return ~np.isnan(self.amounts)
+
+    def without(self, days: BoolArray) -> "Record":
+        return Record(self.first_day, np.where(days, np.nan, self.amounts), self.months)
+
+    def count_by_season(self, days: BoolArray, stretch: slice = slice(None)) -> IntArray:
+        """How many of the marked days of a stretch fall in each of the 12 calendar months."""
+        return np.bincount(self.months[stretch][days[stretch]] % 12, minlength=12)
+
+
+def hundredths(amounts: Array) -> IntArray:
+    """Amounts as whole hundredths of a millimetre, so that equal readings compare equal."""
+    return np.rint(amounts * 100).astype(np.int64)
+
+
+def _months(first_day: int, last_day: int) -> IntArray:
+    ends = np.array([first_day, last_day], dtype="datetime64[D]").astype("datetime64[M]")
+    months = np.arange(ends[0], ends[1] + 2)
+    starts = months.astype("datetime64[D]").astype(np.int64).clip(first_day, last_day + 1)
+    return np.repeat(months[:-1].astype(np.int32), np.diff(starts))

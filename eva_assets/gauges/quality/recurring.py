@@ -1,0 +1,125 @@
+"""Stretches where a few large values recur far too often: codes or a stuck logger, not rain.
+
+Rounding and a liking for round numbers also repeat values, but they only move readings a little.
+So the repeats are set against all readings of about their size, not against that exact value.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import pdtrc
+
+from eva_assets.arrays import BoolArray, IntArray
+from eva_assets.gauges.quality.record import WET_MM, Record, hundredths
+
+LEAST_MM = 10.0
+LONGEST_GAPS_DAYS = (90, 15, 3)
+FEWEST_OF_A_VALUE = 5
+FEWEST_REPEATS = 8
+MOST_VALUES = 4
+ALIKE = 0.15
+ABOUT = 1.5
+TIMES_EXPECTED = 4.0
+CHANCE = 1e-9
+# In a month that the rest of the record does not cover, one day in ten is taken to be this large.
+PRIOR_RATE, PRIOR_DAYS = 0.1, 5.0
+
+
+@dataclass(frozen=True)
+class _Repeats:
+    """The days on which `amount`, or one of a few values like it, came back."""
+
+    amount: float
+    days: IntArray
+
+    @property
+    def stretch(self) -> slice:
+        return slice(self.days[0], self.days[-1] + 1)
+
+
+def recurring_values(record: Record) -> BoolArray:
+    """Only the repeats are flagged: a true extreme in the same stretch stays."""
+    found = np.zeros(len(record.amounts), dtype=bool)
+    while faults := [repeats for repeats in _candidates(record) if _too_many(record, repeats)]:
+        for repeats in faults:
+            found[repeats.days] = True
+        record = record.without(found)
+    return found
+
+
+def _candidates(record: Record) -> Iterator[_Repeats]:
+    """Chains of one large value with no long gap, joined by the values that recur beside it."""
+    days = np.flatnonzero(record.amounts >= LEAST_MM)
+    values = hundredths(record.amounts[days])
+    order = np.argsort(values, kind="stable")
+    new_value = np.diff(values[order]) != 0
+    for gap in LONGEST_GAPS_DAYS:
+        breaks = np.flatnonzero(new_value | (np.diff(days[order]) > gap)) + 1
+        edges = np.r_[0, breaks, len(days)]
+        for chain in np.flatnonzero(np.diff(edges) >= FEWEST_OF_A_VALUE):
+            first, last = order[edges[chain]], order[edges[chain + 1] - 1]
+            family = _family(values[first], values[first : last + 1])
+            alike = days[(values[:, None] == family).any(axis=1)]
+            yield _Repeats(values[first] / 100, _chain_through(alike, days[first], gap))
+
+
+def _family(value: int, others: IntArray) -> IntArray:
+    """`value`, and the commonest values near it that recur at least a fifth as often."""
+    near, counts = np.unique(others[abs(others - value) <= ALIKE * value], return_counts=True)
+    often = counts >= max(3, counts.max() / 5)
+    commonest = near[often][np.argsort(-counts[often], kind="stable")]
+    return np.r_[value, commonest[commonest != value][: MOST_VALUES - 1]]
+
+
+def _chain_through(days: IntArray, day: int, gap: int) -> IntArray:
+    chains = np.cumsum(np.diff(days, prepend=days[0]) > gap)
+    return days[chains == chains[np.searchsorted(days, day)]]
+
+
+def _too_many(record: Record, repeats: _Repeats) -> bool:
+    """Whether the repeats outnumber both the smaller readings beside them and the usual rate."""
+    count = len(repeats.days)
+    return (
+        count >= FEWEST_REPEATS
+        and _far_above(count, _somewhat_smaller(record, repeats))
+        and _resolves_smaller(record, repeats)
+        and _far_above(count, _usual_count(record, repeats))
+    )
+
+
+def _far_above(count: int, expected: float) -> bool:
+    return bool(count >= TIMES_EXPECTED * expected and pdtrc(count - 1, expected) < CHANCE)
+
+
+def _somewhat_smaller(record: Record, repeats: _Repeats) -> int:
+    """Readings from half the amount up. In any weather, smaller amounts are the more common."""
+    ratio = record.amounts[repeats.stretch] / repeats.amount
+    return int(np.count_nonzero((ratio > 0.49) & (ratio < 1 - ALIKE)))
+
+
+def _resolves_smaller(record: Record, repeats: _Repeats) -> bool:
+    """False if the amount may be the gauge's smallest step, which is rightly its commonest."""
+    around = record.amounts[max(repeats.days[0] - 30, 0) : repeats.days[-1] + 31]
+    larger = np.count_nonzero(around > (1 + ALIKE) * repeats.amount)
+    inside = record.amounts[repeats.stretch]
+    smaller = np.count_nonzero((around > 0) & (around < repeats.amount / 2))
+    return bool(not (inside == 0).any() or (smaller > 0 and smaller >= larger))
+
+
+def _usual_count(record: Record, repeats: _Repeats) -> float:
+    """Readings of about this size in these months of other years, raised if the stretch is wet."""
+    about = (record.amounts >= repeats.amount / ABOUT) & (record.amounts <= repeats.amount * ABOUT)
+    other_wet = (record.amounts >= WET_MM) & ~about
+    wetness = other_wet[repeats.stretch].sum() / _expected(record, other_wet, repeats.stretch)
+    return _expected(record, about, repeats.stretch) * max(1.0, wetness)
+
+
+def _expected(record: Record, days: BoolArray, stretch: slice) -> float:
+    """How many such days the stretch would hold at the monthly rates of the rest of the record."""
+    readings = record.count_by_season(record.present, stretch)
+    other_readings = record.count_by_season(record.present) - readings
+    other_days = record.count_by_season(days) - record.count_by_season(days, stretch)
+    return float(
+        readings @ ((other_days + PRIOR_RATE * PRIOR_DAYS) / (other_readings + PRIOR_DAYS))
+    )

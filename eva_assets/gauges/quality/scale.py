@@ -1,0 +1,101 @@
+"""Stretches where a gauge catches several times more or less than its neighbours.
+
+A wrong unit does this, but so does a mountain, so these days are only doubtful.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from eva_assets.arrays import Array, BoolArray, IntArray
+from eva_assets.gauges.quality.neighbours import Neighbours
+from eva_assets.gauges.quality.record import Record
+
+SHORT_FACTOR, LONG_FACTOR = 5.0, 3.0
+LONG_READINGS = 730
+FEWEST_WET_DAYS = 20
+FEWEST_NEIGHBOURS, MOST_NEIGHBOURS = 2, 5
+MONTH_FACTOR = 2.5
+# Added to both monthly totals, so that a shower in a dry month is no large ratio.
+SMALL_TOTAL_MM = 2.0
+
+
+@dataclass(frozen=True)
+class _Totals:
+    """A row per neighbour and a column per month, over the days on which both gauges reported."""
+
+    own: Array
+    theirs: Array
+    readings: IntArray
+
+
+def out_of_scale(record: Record, neighbours: Neighbours) -> BoolArray:
+    """Whole months, found by their ratios to the neighbours and confirmed by their total."""
+    found = np.zeros(len(record.amounts), dtype=bool)
+    if len(neighbours.amounts) < FEWEST_NEIGHBOURS:
+        return found
+    edges = np.r_[0, np.flatnonzero(np.diff(record.months)) + 1, len(found)]
+    totals = _monthly_totals(record, neighbours, edges[:-1])
+    log_ratios = _log_ratios(totals)
+    for sign in (1, -1):
+        scores = np.nan_to_num(np.clip(sign * log_ratios - np.log(MONTH_FACTOR), -1, 1))
+        for months in _high_stretches(scores):
+            days = slice(edges[months.start], edges[months.stop])
+            if _confirmed(record.amounts[days], totals, months, sign):
+                found[days] = True
+    return found
+
+
+def _monthly_totals(record: Record, neighbours: Neighbours, starts: IntArray) -> _Totals:
+    heard = neighbours.voting.any(axis=1)
+    both = neighbours.voting[heard] & record.present
+    return _Totals(
+        own=np.add.reduceat(np.where(both, record.amounts, 0), starts, axis=1),
+        theirs=np.add.reduceat(np.where(both, neighbours.amounts[heard], 0), starts, axis=1),
+        readings=np.add.reduceat(both, starts, axis=1, dtype=np.int32),
+    )
+
+
+def _log_ratios(totals: _Totals) -> Array:
+    """Each month's median over the neighbours; NaN with no neighbour or next to no rain."""
+    telling = np.maximum(totals.own, totals.theirs) >= 5 * SMALL_TOTAL_MM
+    compared = totals.readings > 0
+    ratios = np.log((totals.own + SMALL_TOTAL_MM) / (totals.theirs + SMALL_TOTAL_MM))
+    judged = 2 * telling.sum(axis=0) > compared.sum(axis=0)
+    medians = np.full(len(judged), np.nan)
+    if judged.any():
+        medians[judged] = np.nanmedian(np.where(compared, ratios, np.nan)[:, judged], axis=0)
+    return medians
+
+
+def _high_stretches(scores: Array) -> Iterator[slice]:
+    """The stretch with the highest sum, then those of what lies on either side, down to a sum of 1.
+
+    A stretch is split where six months' worth of scores speak against it.
+    """
+    start, peak_at, total, peak = 0, 0, 0.0, 0.0
+    for month, score in enumerate([*scores.tolist(), -np.inf]):
+        if total == 0:
+            start = month
+        total += score
+        if total > peak:
+            peak, peak_at = total, month
+        if total <= 0 or total < peak - 4:
+            if peak >= 1:
+                yield slice(start, peak_at + 1)
+            total = peak = 0.0
+
+
+def _confirmed(amounts: Array, totals: _Totals, months: slice, sign: int) -> bool:
+    """Whether the total is out of scale with most of the neighbours that cover the stretch best."""
+    if np.count_nonzero(amounts > 0) < FEWEST_WET_DAYS:
+        return False
+    readings = totals.readings[:, months].sum(axis=1)
+    best = np.argsort(-readings, kind="stable")[:MOST_NEIGHBOURS]
+    best = best[4 * readings[best] >= readings.max()]
+    own, theirs = (side[best, months].sum(axis=1) for side in (totals.own, totals.theirs))
+    larger, smaller = (own, theirs) if sign > 0 else (theirs, own)
+    factor = LONG_FACTOR if readings.max() >= LONG_READINGS else SHORT_FACTOR
+    agree = np.count_nonzero((larger > factor * smaller) & (smaller > 0))
+    return bool(agree >= FEWEST_NEIGHBOURS and 2 * agree > len(best))
