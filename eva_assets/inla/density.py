@@ -1,0 +1,112 @@
+"""Densities of one positive variable, known up to a constant on a quadrature grid."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from math import inf, sqrt
+
+import numpy as np
+from scipy.integrate import cumulative_trapezoid
+from scipy.interpolate import CubicSpline
+
+from eva_assets.arrays import Array
+from eva_assets.errors import FitError
+
+Interval = tuple[float, float]
+
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(40)
+_NODES = (_NODES + 1) / 2
+# An end of the grid must lie this far below the peak in log density, or at the support's end.
+_NEGLIGIBLE = 12.0
+
+
+@dataclass(frozen=True, eq=False)
+class Density:
+    """A density at Gauss-Legendre nodes in √value, which resolve mass piled up against zero."""
+
+    interval: Interval
+    points: Array
+    log_density: Array
+
+    @classmethod
+    def locate(
+        cls, log_density: Callable[[Array], Array], near: Interval, upper: float = inf
+    ) -> "Density":
+        """Widen and narrow the interval `near` until it fits around the mass."""
+        low, high, limit = sqrt(near[0]), sqrt(min(near[1], upper)), sqrt(upper)
+        for _ in range(80):
+            roots = low + (high - low) * _NODES
+            points = roots * roots
+            values = log_density(points)
+            peak = values.max()
+            if not np.isfinite(peak):
+                break
+            open_below = low > 0 and values[0] > peak - _NEGLIGIBLE
+            open_above = high < limit and values[-1] > peak - _NEGLIGIBLE
+            width = high - low
+            if open_below or open_above:
+                low = max(low - width / 2 * open_below, 0.0)
+                high = min(high + width / 2 * open_above, limit)
+                continue
+            inside = np.flatnonzero(values > peak - 1.5 * _NEGLIGIBLE)
+            first = float(roots[inside[0] - 1]) if inside[0] > 0 else low
+            last = float(roots[inside[-1] + 1]) if inside[-1] < len(roots) - 1 else high
+            if last - first > 0.55 * width:
+                return cls((low * low, high * high), points, values - peak)
+            low, high = first, last
+        raise FitError("the posterior of a hyperparameter could not be located")
+
+    @cached_property
+    def weights(self) -> Array:
+        """Probabilities at `points`."""
+        mass = np.exp(self.log_density) * np.sqrt(self.points) * _WEIGHTS
+        return mass / mass.sum()
+
+    @cached_property
+    def mean(self) -> float:
+        return float(self.weights @ self.points)
+
+    @cached_property
+    def sd(self) -> float:
+        return sqrt(self.weights @ (self.points - self.mean) ** 2)
+
+    def curve(self, size: int = 400) -> tuple[Array, Array]:
+        """Evenly spaced values, and the normalised density at them."""
+        values = np.linspace(*self.interval, size)
+        spline = CubicSpline(np.sqrt(self.points), np.maximum(self.log_density, -50))
+        density = np.exp(np.minimum(spline(np.sqrt(values)), 1))
+        return values, density / np.trapezoid(density, values)
+
+    def quantile(self, probability: Array) -> Array:
+        values, density = self.curve(2000)
+        return np.interp(probability, cumulative_trapezoid(density, values, initial=0), values)
+
+    def gauss_rule(self, size: int) -> tuple[Array, Array]:
+        """Nodes and weights that integrate polynomials in √value up to degree 2·size − 1.
+
+        The nodes are the eigenvalues of multiplication by √value in the basis of polynomials
+        that are orthonormal under this density (Golub and Welsch).
+        """
+        roots = np.sqrt(self.points)
+        standard = (roots - sqrt(self.mean)) * sqrt(self.mean) / self.sd
+        basis = np.linalg.qr(np.vander(standard, size, True) * np.sqrt(self.weights)[:, None])[0]
+        nodes, vectors = np.linalg.eigh((basis.T * roots) @ basis)
+        return nodes * nodes, vectors[0] ** 2
+
+    def tilted(self, nodes: Array, log_ratio: Array, upper: float = inf) -> "Density":
+        """This density times a smooth factor whose logarithm is known at `nodes`."""
+        own = _continued(np.sqrt(self.points), self.log_density)
+        factor = _continued(nodes, log_ratio)
+        return Density.locate(lambda at: own(np.sqrt(at)) + factor(at), self.interval, upper)
+
+
+def _continued(nodes: Array, values: Array) -> Callable[[Array], Array]:
+    """The spline through the values, continued past both ends along its tangents."""
+    spline = CubicSpline(nodes, values)
+
+    def evaluate(at: Array) -> Array:
+        inside = np.clip(at, nodes[0], nodes[-1])
+        result: Array = spline(inside) + spline(inside, 1) * (at - inside)
+        return result
+
+    return evaluate

@@ -1,0 +1,81 @@
+"""The layout of the latent vector, and its map to the table of predictors."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from eva_assets.arrays import Array
+from eva_assets.inla.effects import whiten
+
+FIXED_PRECISION = 0.001
+
+
+@dataclass(frozen=True, eq=False)
+class Design:
+    """η[site, season] = covariates[site]·fixed + spatial[site] + cyclic[season].
+
+    The latent vector is (fixed, cyclic, spatial). The first column of `covariates` is all ones.
+    Fixed and cyclic effects together are the *border*: the few entries that touch every site.
+    """
+
+    covariates: Array
+    cyclic_root: Array
+
+    @cached_property
+    def shape(self) -> tuple[int, int]:
+        return len(self.covariates), len(self.cyclic_root)
+
+    @cached_property
+    def fixed(self) -> slice:
+        return slice(0, self.covariates.shape[1])
+
+    @cached_property
+    def cyclic(self) -> slice:
+        return slice(self.fixed.stop, self.fixed.stop + self.shape[1])
+
+    @cached_property
+    def spatial(self) -> slice:
+        return slice(self.cyclic.stop, self.cyclic.stop + self.shape[0])
+
+    @cached_property
+    def border_root(self) -> Array:
+        """R with orthogonal columns such that R·z, z standard normal, has the border's prior."""
+        count = self.fixed.stop
+        root = np.zeros((self.cyclic.stop, count + self.cyclic_root.shape[1]))
+        root[:count, :count] = np.eye(count) / np.sqrt(FIXED_PRECISION)
+        root[count:, count:] = self.cyclic_root
+        return root
+
+    def by_site(self, latent: Array) -> Array:
+        """The part of the predictor that depends on the site; `latent` may be a matrix."""
+        return self.covariates @ latent[self.fixed] + latent[self.spatial]
+
+    def predictor(self, latent: Array) -> Array:
+        """A·latent, as a table."""
+        return self.by_site(latent)[:, None] + latent[self.cyclic]
+
+    def project(self, table: Array) -> Array:
+        """Aᵀ·table."""
+        by_site = table.sum(axis=1)
+        return np.concatenate([by_site @ self.covariates, table.sum(axis=0), by_site])
+
+    def border_penalty(self, latent: Array) -> float:
+        """The border's share of xᵀQx."""
+        white = whiten(self.border_root, latent[: self.cyclic.stop])
+        return float(white @ white)
+
+    def border_blocks(self, weight: Array) -> tuple[Array, Array, Array]:
+        """The blocks of AᵀWA with the border whitened and its prior added.
+
+        They are border × border, border × sites, and the diagonal of sites × sites.
+        """
+        by_site, count = weight.sum(axis=1), self.fixed.stop
+        scaled = self.covariates / np.sqrt(FIXED_PRECISION)
+        cross = np.concatenate([scaled.T * by_site, self.cyclic_root.T @ weight.T])
+        border = np.empty((len(cross), len(cross)))
+        border[:, :count] = cross @ scaled
+        border[:count, count:] = border[count:, :count].T
+        border[count:, count:] = (self.cyclic_root.T * weight.sum(axis=0)) @ self.cyclic_root
+        border.ravel()[:: len(border) + 1] += 1
+        return border, cross, by_site

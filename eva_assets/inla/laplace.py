@@ -1,0 +1,51 @@
+"""The latent mode and the Laplace approximation, at given hyperparameters."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from eva_assets.arrays import Array
+from eva_assets.errors import FitError
+from eva_assets.inla.model import LatentModel
+from eva_assets.inla.solver import Gaussian
+
+MAX_STEPS = 50
+# The squared length of Newton's last step, in posterior sds. That step is still taken.
+TOLERANCE = 2e-3
+
+
+@dataclass(frozen=True, eq=False)
+class Laplace:
+    """The Gaussian approximation at the mode, and log p(data | hyperparameters)."""
+
+    mode: Array
+    gaussian: Gaussian
+    third: Array
+    log_evidence: float
+
+
+def laplace(model: LatentModel, sd: float, parameter: float, start: Array) -> Laplace:
+    """Newton's method from a `start` that meets the constraints, halving any step that loses."""
+    design, latent = model.design, start
+    predictor = design.predictor(latent)
+    expansion = model.likelihood.expand(predictor, parameter)
+    objective = expansion.value - model.penalty(latent, sd) / 2
+    for _ in range(MAX_STEPS):
+        gaussian = model.solver.curvature(design, expansion.weight).at(sd)
+        step = gaussian.solve(design.project(expansion.slope + expansion.weight * predictor))
+        step -= latent
+        change = design.predictor(step)
+        decrement = float(np.vdot(expansion.weight, change * change)) + model.penalty(step, sd)
+        if decrement < TOLERANCE:
+            log_evidence = objective + (decrement - gaussian.log_determinant) / 2
+            return Laplace(latent + step, gaussian, expansion.third, log_evidence)
+        longest = min(1.0, 5 / max(float(np.abs(change).max()), 1e-12))
+        for length in longest * 0.5 ** np.arange(30):
+            expansion = model.likelihood.expand(predictor + length * change, parameter)
+            reached = expansion.value - model.penalty(latent + length * step, sd) / 2
+            if reached >= objective + 1e-4 * length * decrement:
+                break
+        else:
+            raise FitError("Newton's method found no step that raises the posterior")
+        latent, predictor, objective = latent + length * step, predictor + length * change, reached
+    raise FitError(f"Newton's method did not reach the latent mode in {MAX_STEPS} steps")

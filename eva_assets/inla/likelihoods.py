@@ -1,0 +1,176 @@
+"""Log-likelihoods, summed over the observations in each cell of the table."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from math import expm1, lgamma, log, sqrt
+from typing import NamedTuple, Protocol
+
+import numpy as np
+from scipy.special import digamma
+
+from eva_assets.arrays import Array, IntArray
+from eva_assets.inla.priors import Prior
+
+LOG_TWO = log(2.0)
+# At this tail index the generalized Pareto law is exponential to eight digits, and the terms in
+# 1/ξ still keep eight digits of their own.
+SMALLEST_TAIL_INDEX = 1e-8
+
+
+class Slopes(NamedTuple):
+    """First derivatives of ℓ: in each cell's predictor η, and in the likelihood's parameter."""
+
+    slope: Array
+    score: float
+
+
+class Expansion(NamedTuple):
+    """ℓ with its first derivatives, and per cell `weight` = −∂²ℓ/∂η² and `third` = ∂³ℓ/∂η³."""
+
+    value: float
+    slope: Array
+    score: float
+    weight: Array
+    third: Array
+
+
+class Guess(NamedTuple):
+    """Where to start: the intercept, and the likelihood's parameter with its rough sd."""
+
+    intercept: float
+    parameter: float = 0.0
+    parameter_sd: float = 0.0
+
+
+class Likelihood(Protocol):
+    """Log-concave in the predictor. `prior` is that of its parameter, or None if it has none."""
+
+    @property
+    def prior(self) -> Prior | None: ...
+
+    def guess(self) -> Guess: ...
+
+    def slopes(self, predictor: Array, parameter: float) -> Slopes: ...
+
+    def expand(self, predictor: Array, parameter: float) -> Expansion: ...
+
+
+@dataclass(frozen=True)
+class GammaLikelihood:
+    """Mean exp(η) and shape k, from each cell's count and total and the sum of all logarithms."""
+
+    count: Array
+    total: Array
+    log_total: float
+    prior: Prior
+
+    def guess(self) -> Guess:
+        """The pooled mean, and Thom's approximation to the pooled shape."""
+        size = float(self.count.sum())
+        intercept = log(self.total.sum() / size)
+        spread = max(intercept - self.log_total / size, 2 / size)
+        shape = (1 + sqrt(1 + 4 * spread / 3)) / (4 * spread)
+        return Guess(intercept, shape, shape * sqrt(1.5 / (size + 2)))
+
+    def slopes(self, predictor: Array, parameter: float) -> Slopes:
+        expansion = self.expand(predictor, parameter)
+        return Slopes(expansion.slope, expansion.score)
+
+    def expand(self, predictor: Array, parameter: float) -> Expansion:
+        shape, size = parameter, float(self.count.sum())
+        scaled = self.total * np.exp(-predictor)
+        fit = self.log_total - float(np.vdot(self.count, predictor)) - float(scaled.sum())
+        value = size * (shape * log(shape) - lgamma(shape)) + shape * fit - self.log_total
+        score = size * (log(shape) + 1 - digamma(shape)) + fit
+        weight = shape * scaled
+        return Expansion(value, weight - shape * self.count, score, weight, weight)
+
+
+@dataclass(frozen=True)
+class BernoulliLikelihood:
+    """Success probability 1/(1 + exp(−η)), from each cell's trials and successes."""
+
+    trials: Array
+    successes: Array
+    prior: None = None
+
+    def guess(self) -> Guess:
+        successes = float(self.successes.sum())
+        return Guess(log((successes + 0.5) / (self.trials.sum() - successes + 0.5)))
+
+    def slopes(self, predictor: Array, parameter: float) -> Slopes:
+        return Slopes(self.successes - self.trials / (1 + np.exp(-predictor)), 0.0)
+
+    def expand(self, predictor: Array, parameter: float) -> Expansion:
+        odds = np.exp(predictor)
+        failure = 1 / (1 + odds)
+        expected = self.trials * odds * failure
+        weight = expected * failure
+        value = np.vdot(self.successes, predictor) - np.vdot(self.trials, np.log1p(odds))
+        third = weight * (1 - 2 * failure)
+        return Expansion(float(value), self.successes - expected, 0.0, weight, third)
+
+
+@dataclass(frozen=True)
+class ParetoLikelihood:
+    """Generalized Pareto excesses with median exp(η) and tail index ξ ≥ 0.
+
+    With z = (2^ξ − 1)·y/exp(η), one excess adds log((2^ξ − 1)/ξ) − η − (1 + 1/ξ)·log(1 + z).
+    `cell` indexes the flattened table. `weights` count an excess more or less than once.
+    """
+
+    excess: Array
+    cell: IntArray
+    shape: tuple[int, int]
+    prior: Prior
+    weights: Array | None = None
+
+    @cached_property
+    def count(self) -> Array:
+        return self._by_cell(np.ones(len(self.excess)))
+
+    @cached_property
+    def size(self) -> float:
+        return float(self.count.sum())
+
+    def guess(self) -> Guess:
+        """From the pooled quartiles: the upper one is 2^ξ + 1 times the median."""
+        median, upper = np.quantile(self.excess[:: 1 + len(self.excess) // 20_000], [0.5, 0.75])
+        tail_index = min(log(max(upper / median - 1, 1.04)) / LOG_TWO, 0.5)
+        return Guess(log(median), tail_index, 1 / sqrt(self.size + 200))
+
+    def slopes(self, predictor: Array, parameter: float) -> Slopes:
+        return self._first_order(predictor, max(parameter, SMALLEST_TAIL_INDEX))[0]
+
+    def expand(self, predictor: Array, parameter: float) -> Expansion:
+        tail_index = max(parameter, SMALLEST_TAIL_INDEX)
+        slopes, ratio, logs = self._first_order(predictor, tail_index)
+        power = 1 + 1 / tail_index
+        squared = ratio * ratio
+        second = power * self._by_cell(squared)
+        weight = power * self._by_cell(ratio) - second
+        third = weight - 2 * (second - power * self._by_cell(squared * ratio))
+        constant = self.size * log(expm1(tail_index * LOG_TWO) / tail_index)
+        value = constant - float(np.vdot(self.count, predictor)) - power * logs
+        return Expansion(value, slopes.slope, slopes.score, weight, third)
+
+    def _first_order(self, predictor: Array, tail_index: float) -> tuple[Slopes, Array, float]:
+        """The slopes, with z/(1 + z) for each excess and the sum of log(1 + z)."""
+        growth = expm1(tail_index * LOG_TWO)
+        z = np.exp(log(growth) - predictor).take(self.cell)
+        z *= self.excess
+        ratio = z / (1 + z)
+        np.log1p(z, out=z)
+        logs = float(z.sum() if self.weights is None else z @ self.weights)
+        by_cell = self._by_cell(ratio)
+        ratios, power = float(by_cell.sum()), 1 + 1 / tail_index
+        drift = LOG_TWO * (1 + 1 / growth) - 1 / tail_index
+        score = drift * (self.size - power * ratios)
+        score += ((logs - ratios) / tail_index - ratios) / tail_index
+        return Slopes(power * by_cell - self.count, score), ratio, logs
+
+    def _by_cell(self, values: Array) -> Array:
+        if self.weights is not None:
+            values = values * self.weights
+        sums = np.bincount(self.cell, values, self.shape[0] * self.shape[1])
+        return np.asarray(sums, dtype=float).reshape(self.shape)

@@ -1,0 +1,190 @@
+"""Posterior means from one shared expansion of the likelihood.
+
+The nested approximation expands the likelihood anew for every value of the hyperparameters. Here
+it is expanded once, about the posterior mean, which leaves a Gaussian model whose hyperparameters
+integrate out at almost no cost. The gradient is exact at every step, and is averaged over the
+posterior to second order: that carries the skewness. The means agree with the nested ones to a
+small fraction of a posterior sd, and the densities tell the nested fit where to put its nodes.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from eva_assets.arrays import Array
+from eva_assets.errors import FitError
+from eva_assets.inla.density import Density, Interval
+from eva_assets.inla.likelihoods import Slopes
+from eva_assets.inla.model import LatentModel
+from eva_assets.inla.priors import Prior
+from eva_assets.inla.solver import Covariance, Curvature
+
+MAX_STEPS = 80
+# In units of the predictor. Each step shrinks the error at least tenfold near the solution.
+TOLERANCE = 0.004
+# The curvature is kept until the predictor has moved this far from where it was taken.
+STALE = 0.15
+LONGEST_STEP = 1.0
+
+
+@dataclass(frozen=True, eq=False)
+class Means:
+    """The posterior means of one model, with what it takes to start a similar fit from them."""
+
+    latent: Array
+    predictor_variance: Array
+    parameter: float
+    parameter_sd: float
+    sd_interval: Interval = (0.0, 1.0)
+
+
+class Perturbation(NamedTuple):
+    """A spatial sd to hold fixed, and a prior mean for the latent vector in place of zero."""
+
+    sd: float
+    prior_mean: Array
+
+
+class Working(NamedTuple):
+    """Second and third derivatives at `predictor`. φ is the likelihood's parameter."""
+
+    predictor: Array
+    parameter: float
+    weight: Array
+    third: Array
+    curvature: Curvature
+    cross: Array  # ∂²ℓ/∂x∂φ
+    weight_change: Array  # ∂weight/∂φ
+    information: float  # −∂²ℓ/∂φ²
+
+
+@dataclass(frozen=True, eq=False)
+class Approximation:
+    """The means, the hyperparameters' densities, and the Gaussian model that gave them."""
+
+    means: Means
+    sd_density: Density | None
+    parameter_density: Density | None
+    working: Working
+    linear: Array
+    steps: int
+
+
+def approximate(
+    model: LatentModel, start: Means | None = None, perturbation: Perturbation | None = None
+) -> Approximation:
+    """Iterate to the posterior means. Under a perturbation, variances stay those of `start`."""
+    state = start or _cold_start(model)
+    design, prior = model.design, model.likelihood.prior
+    latent, variance, interval = state.latent, state.predictor_variance, state.sd_interval
+    parameter, spread = state.parameter, state.parameter_sd
+    working = sd_density = parameter_density = None
+    predictor = design.predictor(latent)
+    for step in range(MAX_STEPS):
+        offset = min(spread, 0.95 * parameter)
+        fresh = working is None or _is_stale(working, predictor, parameter)
+        if working is None or fresh:
+            working, slopes = _expand(model, predictor, parameter, offset)
+        else:
+            slopes = _slopes(model, predictor, parameter, offset)
+        gradient = slopes.slope + 0.5 * working.third * variance
+        covariance: Covariance
+        if perturbation is None:
+            linear = design.project(gradient + working.weight * predictor)
+            sd_density, covariance = working.curvature.average(linear, model.sd_prior, interval)
+            interval = sd_density.interval
+            move = covariance.solve(linear) - latent
+        else:
+            centred = predictor - design.predictor(perturbation.prior_mean)
+            linear = design.project(gradient + working.weight * centred)
+            if fresh:
+                held = working.curvature.at(perturbation.sd)
+            covariance = held
+            move = perturbation.prior_mean + held.solve(linear) - latent
+        change = 0.0
+        if prior is not None:
+            response = covariance.solve(working.cross)
+            score = slopes.score + working.cross @ move
+            score -= 0.5 * float(np.vdot(working.weight_change, variance))
+            information = _marginal_information(working, response)
+            parameter_density = _parameter_density(prior, parameter, score, information)
+            longest = max(0.2, parameter / 2)
+            change = min(max(parameter_density.mean - parameter, -longest), longest)
+            spread = parameter_density.sd
+            move += change * response
+        size = max(float(np.abs(design.predictor(move)).max()), abs(change) / max(parameter, 1))
+        if not np.isfinite(size):
+            break
+        # Late steps are halved, which breaks any cycle between two expansions.
+        length = min(1.0, LONGEST_STEP / max(size, 1e-12)) * (1.0 if step < 12 else 0.5)
+        latent, parameter = latent + length * move, parameter + length * change
+        predictor = design.predictor(latent)
+        if fresh and perturbation is None:
+            if not _is_stale(working, predictor, parameter):
+                variance = covariance.variances().predictor
+        elif size < TOLERANCE:
+            means = Means(latent, variance, parameter, spread, interval)
+            return Approximation(means, sd_density, parameter_density, working, linear, step + 1)
+    raise FitError(f"the posterior means did not converge in {MAX_STEPS} steps")
+
+
+def _cold_start(model: LatentModel) -> Means:
+    guess = model.likelihood.guess()
+    latent = np.zeros(model.design.spatial.stop)
+    latent[0] = guess.intercept
+    return Means(latent, np.zeros(model.design.shape), guess.parameter, guess.parameter_sd)
+
+
+def _is_stale(working: Working, predictor: Array, parameter: float) -> bool:
+    moved = abs(parameter - working.parameter) / max(parameter, 0.5)
+    return bool(moved > STALE or np.abs(predictor - working.predictor).max() > STALE)
+
+
+def _slopes(model: LatentModel, predictor: Array, parameter: float, offset: float) -> Slopes:
+    """The slopes averaged over φ ± its sd, which is their posterior mean to third order."""
+    if model.likelihood.prior is None:
+        return model.likelihood.slopes(predictor, parameter)
+    below = model.likelihood.slopes(predictor, parameter - offset)
+    above = model.likelihood.slopes(predictor, parameter + offset)
+    return Slopes((below.slope + above.slope) / 2, (below.score + above.score) / 2)
+
+
+def _expand(
+    model: LatentModel, predictor: Array, parameter: float, offset: float
+) -> tuple[Working, Slopes]:
+    """As `_slopes`; the differences between the two sides give the derivatives in φ."""
+    design = model.design
+    below = model.likelihood.expand(predictor, parameter - offset)
+    if model.likelihood.prior is None:
+        curvature, nothing = model.solver.curvature(design, below.weight), np.zeros(0)
+        working = Working(predictor, 0, below.weight, below.third, curvature, nothing, nothing, 0)
+        return working, Slopes(below.slope, 0.0)
+    above = model.likelihood.expand(predictor, parameter + offset)
+    weight = (below.weight + above.weight) / 2
+    working = Working(
+        predictor,
+        parameter,
+        weight,
+        (below.third + above.third) / 2,
+        model.solver.curvature(design, weight),
+        cross=design.project(above.slope - below.slope) / (2 * offset),
+        weight_change=(above.weight - below.weight) / (2 * offset),
+        information=(below.score - above.score) / (2 * offset),
+    )
+    return working, Slopes((below.slope + above.slope) / 2, (below.score + above.score) / 2)
+
+
+def _marginal_information(working: Working, response: Array) -> float:
+    """The information on φ once the latent vector follows it; kept positive far from the mode."""
+    marginal = working.information - float(working.cross @ response)
+    return max(marginal, 0.1 * abs(working.information))
+
+
+def _parameter_density(prior: Prior, at: float, score: float, information: float) -> Density:
+    def log_density(value: Array) -> Array:
+        distance = value - at
+        return prior.log_density(value) + distance * (score - 0.5 * information * distance)
+
+    reach = 7 / np.sqrt(information)
+    return Density.locate(log_density, (max(at - reach, 0.0), at + reach), prior.upper)

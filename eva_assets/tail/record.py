@@ -1,0 +1,118 @@
+"""A network's daily observations, reduced to what the model needs without loss."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from eva_assets.arrays import Array, BoolArray, IntArray
+from eva_assets.tail.calendar import MONTHS, WEEKS, dates_of
+
+
+class WetDays(NamedTuple):
+    """Days with rain, by station and then by day. `cell` is station·52 + week."""
+
+    cell: IntArray
+    year: IntArray  # a position in `Record.years`
+    day: IntArray
+    amount: Array
+
+    @classmethod
+    def of(cls, station: IntArray, day: IntArray, amount: Array, years: IntArray) -> "WetDays":
+        dates = dates_of(day)
+        cell = station.astype(np.int32) * WEEKS + dates.week
+        year = np.searchsorted(years, dates.year).astype(np.int16)
+        return cls(cell, year, day.astype(np.int32), amount)
+
+    def select(self, chosen: BoolArray) -> "WetDays":
+        rows = np.flatnonzero(chosen)
+        return WetDays(*(column.take(rows) for column in self))
+
+    def above(self, table: Array) -> "WetDays":
+        """The days above the amount that `table` gives for their station and week."""
+        return self.select(self.amount > table.ravel()[self.cell])
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    """The observations behind one fit, as station × week tables and the wet days themselves.
+
+    `year_weights`, if given, are already in the tables and say how often each wet day counts.
+    """
+
+    days: Array
+    wet: Array
+    total: Array
+    log_total: float
+    wet_days: WetDays
+    year_weights: Array | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Record:
+    """Sums by year × station × week (`days_by_month`: × month), and the wet days.
+
+    Years are those with data. Stations are all listed ones, gauged or not.
+    """
+
+    years: IntArray
+    days: Array
+    wet: Array
+    total: Array
+    log_total: Array
+    days_by_month: Array
+    wet_days: WetDays
+
+    @classmethod
+    def from_days(cls, stations: int, station: IntArray, day: IntArray, amount: Array) -> "Record":
+        """From one entry per observed station and day, in order of station and then day."""
+        dates = dates_of(day)
+        years = np.unique(dates.year)
+        row = np.searchsorted(years, dates.year) * stations + station
+
+        def tally(column: IntArray, width: int, values: Array | None = None) -> Array:
+            sums = np.bincount(row * width + column, values, len(years) * stations * width)
+            return sums.reshape(len(years), stations, width).astype(float)
+
+        wet = amount > 0
+        return cls(
+            years,
+            tally(dates.week, WEEKS),
+            tally(dates.week, WEEKS, wet.astype(float)),
+            tally(dates.week, WEEKS, amount),
+            tally(dates.week, WEEKS, np.log(np.where(wet, amount, 1.0))),
+            tally(dates.month, MONTHS),
+            WetDays.of(station[wet], day[wet], amount[wet], years),
+        )
+
+    @cached_property
+    def gauged(self) -> BoolArray:
+        return np.asarray(self.days.any(axis=(0, 2)))
+
+    @cached_property
+    def months_with_data(self) -> BoolArray:
+        return np.asarray(self.days_by_month.any(axis=(0, 1)))
+
+    def sample(self, years: BoolArray | None = None, stations: BoolArray | None = None) -> Sample:
+        """The chosen years at the chosen stations; by default, everything.
+
+        The tables are summed from what is chosen, never by subtracting what is not, so that not
+        even a rounding error carries over from the rest.
+        """
+        wet_days, rows = self.wet_days, slice(None) if years is None else years
+        if years is not None:
+            wet_days = wet_days.select(years[wet_days.year])
+        tables = [t[rows].sum(axis=0) for t in (self.days, self.wet, self.total, self.log_total)]
+        if stations is not None:
+            wet_days = wet_days.select(np.repeat(stations, WEEKS)[wet_days.cell])
+            tables = [np.where(stations[:, None], table, 0.0) for table in tables]
+        return Sample(tables[0], tables[1], tables[2], float(tables[3].sum()), wet_days)
+
+    def reweighted(self, year_weights: Array) -> Sample:
+        """Every year counted as often as its weight says."""
+        days, wet, total, logs = (
+            np.tensordot(year_weights, table, 1)
+            for table in (self.days, self.wet, self.total, self.log_total)
+        )
+        return Sample(days, wet, total, float(logs.sum()), self.wet_days, year_weights)
