@@ -23,8 +23,9 @@ from eva_assets.inla.solver import Covariance, Curvature
 MAX_STEPS = 80
 # In units of the predictor. Each step shrinks the error at least tenfold near the solution.
 TOLERANCE = 0.004
-# The curvature is kept until the predictor has moved this far from where it was taken.
-STALE = 0.15
+# The curvature is kept until the predictor, or φ, has moved this far from where it was taken.
+STALE = 0.1
+STALE_PARAMETER = 0.015
 LONGEST_STEP = 1.0
 
 
@@ -137,8 +138,8 @@ def _cold_start(model: LatentModel) -> Means:
 
 
 def _is_stale(working: Working, predictor: Array, parameter: float) -> bool:
-    moved = abs(parameter - working.parameter) / max(parameter, 0.5)
-    return bool(moved > STALE or np.abs(predictor - working.predictor).max() > STALE)
+    moved = abs(parameter - working.parameter) / max(parameter, 1.0)
+    return bool(moved > STALE_PARAMETER or np.abs(predictor - working.predictor).max() > STALE)
 
 
 def _slopes(model: LatentModel, predictor: Array, parameter: float, offset: float) -> Slopes:

@@ -96,7 +96,7 @@ def _rule(density: Density | None) -> Rule:
     if density is None:
         return Rule(np.zeros(1), np.ones(1), np.zeros(1))
     width = density.sd / density.mean
-    nodes, weights = density.gauss_rule(3 if width < 0.08 else 5 if width < 0.3 else 7)
+    nodes, weights = density.gauss_rule(3 if width < 0.04 else 5 if width < 0.3 else 7)
     spline = CubicSpline(np.sqrt(density.points), density.log_density)
     return Rule(nodes, weights, spline(np.sqrt(nodes)))
 

@@ -26,6 +26,7 @@ class Fit:
 
 
 def surface(design: Design, means: Means) -> stages.Surface:
+    """A stage's predictor at the stations."""
     return stages.Surface(design.predictor(means.latent), means.predictor_variance, means.parameter)
 
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import boxcox, gammaincc, gammainccinv, inv_boxcox
+from scipy.special import gammaincc, gammainccinv
 
 from eva_assets.arrays import Array
 
@@ -21,7 +21,9 @@ def excess_quantile(survival: Array, median: Array, tail_index: float) -> Array:
 
 def excess_survival(excess: Array, median: Array, tail_index: float) -> Array:
     """The inverse of `excess_quantile`."""
-    survival: Array = 1 / inv_boxcox(excess / median * boxcox(2.0, tail_index), tail_index)
+    tail_index = max(tail_index, 1e-12)
+    growth = np.expm1(tail_index * np.log(2))
+    survival: Array = np.exp(np.log1p(growth * excess / median) / -tail_index)
     return survival
 
 

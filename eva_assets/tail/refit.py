@@ -38,6 +38,11 @@ class Refitter:
         gp = self._fit("gp", stages.gp_model(structure, threshold, exceedances), key)
         return stages.law_of(threshold, bernoulli, gp)
 
+    def tail_index_sd(self, combination: Combination) -> float:
+        """The posterior sd of ξ in the last fit, which must have been of `combination`."""
+        key = "gp", combination.smoothing.covariates, combination.threshold_probability
+        return self._starts[key].parameter_sd
+
     def _gamma_stage(self, smoothing: Smoothing) -> tuple[Structure, Threshold]:
         if self._gamma is None or self._gamma[0] != smoothing:
             structure = self._network.structure(smoothing)

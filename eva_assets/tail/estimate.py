@@ -1,0 +1,67 @@
+"""A fitted model with its resamples: all that is needed to predict anywhere, without the data."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from eva_assets.arrays import Array, BoolArray
+from eva_assets.tail.extremes import Clusters
+from eva_assets.tail.fit import Fit
+from eva_assets.tail.network import Network, Places
+from eva_assets.tail.record import Record
+from eva_assets.tail.resampling import Resample, Resampler, effective_years, resample_numbers
+from eva_assets.tail.specification import Combination
+from eva_assets.workers import Pool, Serial
+
+RESAMPLES = 200
+RESAMPLES_PER_TASK = 10
+
+
+class StageEstimate(NamedTuple):
+    """Posterior means of the latent vector, the stage's parameter and the spatial variance."""
+
+    latent: Array
+    predictor_variance: Array
+    parameter: float
+    spatial_variance: float
+
+
+@dataclass(frozen=True, eq=False)
+class Estimate:
+    stations: Places
+    gauged: BoolArray
+    months_with_data: BoolArray
+    combination: Combination
+    stages: tuple[StageEstimate, ...]
+    extremal_index: float
+    resamples: Sequence[Resample]
+    effective_years: float
+
+
+def estimate(
+    network: Network, record: Record, fit: Fit, count: int = RESAMPLES, pool: Pool | None = None
+) -> Estimate:
+    """Resample `fit`, which must be the fit to the whole record."""
+    clusters = Clusters.count(record, fit.law)
+    numbers = resample_numbers(record, count)
+    tasks = [numbers[i : i + RESAMPLES_PER_TASK] for i in numbers[::RESAMPLES_PER_TASK]]
+    done = dict((pool or Serial()).map(Resampler(network, record, fit, clusters), tasks))
+    stages = tuple(
+        StageEstimate(
+            posterior.means.latent,
+            posterior.means.predictor_variance,
+            posterior.means.parameter,
+            posterior.sd_density.mean**2 + posterior.sd_density.sd**2,
+        )
+        for posterior in fit.posteriors
+    )
+    return Estimate(
+        network.stations,
+        record.gauged,
+        record.months_with_data,
+        fit.combination,
+        stages,
+        clusters.extremal_index(),
+        [resample for task in tasks for resample in done[task]],
+        effective_years(record),
+    )

@@ -1,0 +1,153 @@
+"""Quantiles and return levels with their intervals, at the stations or anywhere else."""
+
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+from scipy.spatial import KDTree
+from scipy.special import stdtrit
+
+from eva_assets.arrays import Array, BoolArray
+from eva_assets.inla.effects import Matern
+from eva_assets.inla.kriging import Kriging, krige
+from eva_assets.tail import stages
+from eva_assets.tail.calendar import WEEKS, monthly_mean
+from eva_assets.tail.estimate import Estimate
+from eva_assets.tail.extremes import AnnualMaximum
+from eva_assets.tail.law import DailyLaw
+from eva_assets.tail.network import Places
+from eva_assets.tail.resampling import Resample
+
+# At two ranges the correlation is 0.14: the nearest gauge says almost nothing about the place.
+FAR_RANGES = 2.0
+# The periods between which a band of return levels is read backwards.
+PERIOD_LADDER = 1 + np.geomspace(0.01, 1e6, 33)
+
+
+class Band(NamedTuple):
+    """Estimates with their 95% intervals; the limits are NaN where none can be given."""
+
+    value: Array
+    lower: Array
+    upper: Array
+
+
+class Outlook:
+    """What an estimate says at `places`; by default, at the stations it was fitted on."""
+
+    def __init__(self, estimate: Estimate, places: Places | None = None) -> None:
+        stations, smoothing = estimate.stations, estimate.combination.smoothing
+        self.estimate = estimate
+        self.places = stations if places is None else places
+        self._columns = self.places.design_columns(smoothing.covariates, stations)
+        if places is None:
+            self._kriging = Kriging(
+                sparse.eye_array(len(stations)).tocsr(), np.zeros(len(stations))
+            )
+        else:
+            effect = Matern(stations.points, smoothing.range_km, smoothing.nugget)
+            self._kriging = krige(effect, places.points)
+
+    @cached_property
+    def nearest_gauge_km(self) -> Array:
+        gauges = self.estimate.stations.points[self.estimate.gauged]
+        return np.asarray(KDTree(gauges).query(self.places.points)[0])
+
+    @property
+    def far(self) -> BoolArray:
+        return self.nearest_gauge_km > FAR_RANGES * self.estimate.combination.smoothing.range_km
+
+    @cached_property
+    def annual(self) -> AnnualMaximum:
+        fitted = self.estimate.stages
+        latent, parameter = [s.latent for s in fitted], [s.parameter for s in fitted]
+        centre = Resample(
+            np.array(latent), np.array(parameter), np.zeros(3), self.estimate.extremal_index
+        )
+        return self._annual(centre)
+
+    @property
+    def law(self) -> DailyLaw:
+        return self.annual.law
+
+    def monthly_quantiles(self, levels: Sequence[float]) -> Band:
+        """By place, month and level; NaN in months with no data anywhere."""
+
+        def measure(annual: AnnualMaximum) -> Array:
+            return np.stack([monthly_mean(annual.law.quantile(level)) for level in levels], -1)
+
+        known = self.estimate.months_with_data[:, None]
+        return Band(*(np.where(known, part, np.nan) for part in self._band(measure)))
+
+    def return_levels(self, periods: Sequence[float] | Array) -> Band:
+        """By place and period, for the months with data."""
+
+        def measure(annual: AnnualMaximum) -> Array:
+            tolerance = 1e-9 if annual is self.annual else 5e-3
+            return np.stack([annual.return_level(period, tolerance) for period in periods], -1)
+
+        return self._band(measure)
+
+    def return_periods(self, amounts: Sequence[float]) -> Band:
+        """By place and amount. The limits are the periods at which the levels' band reaches it."""
+        ones = np.ones(len(self.places))
+        value = np.stack([self.annual.return_period(amount * ones) for amount in amounts], -1)
+        levels = self.return_levels(PERIOD_LADDER)
+
+        def read_back(curve: Array, left: float, right: float) -> Array:
+            if np.isnan(curve).any():
+                return np.full(len(amounts), np.nan)
+            rising = np.maximum.accumulate(curve)
+            return 1 + np.exp(np.interp(amounts, rising, np.log(PERIOD_LADDER - 1), left, right))
+
+        lower = [read_back(curve, -np.inf, np.log(1e6)) for curve in levels.upper]
+        upper = [read_back(curve, np.log(0.01), np.inf) for curve in levels.lower]
+        return Band(value, np.minimum(lower, value), np.maximum(upper, value))
+
+    def _band(self, measure: Callable[[AnnualMaximum], Array]) -> Band:
+        """Student's interval for the logarithm, from the spread of the resamples.
+
+        Dirichlet weights on n years understate a variance by (n − 1)/(n + 1). The small shift
+        keeps the logarithm finite in dry seasons, where a quantile can be 0.
+        """
+        value, resamples = measure(self.annual), self.estimate.resamples
+        if not resamples:
+            return Band(value, np.full_like(value, np.nan), np.full_like(value, np.nan))
+        shift = 0.1 * np.exp(self.estimate.stages[0].latent[0])
+        total, squares = np.zeros_like(value), np.zeros_like(value)
+        for resample in resamples:
+            deviation = np.log((measure(self._annual(resample)) + shift) / (value + shift))
+            total += deviation
+            squares += deviation * deviation
+        variance = np.maximum(squares - total * total / len(resamples), 0) / (len(resamples) - 1)
+        years = self.estimate.effective_years
+        reach = stdtrit(years - 1, 0.975) * np.sqrt(variance * (years + 1) / (years - 1))
+        lower = np.maximum((value + shift) * np.exp(-reach) - shift, 0)
+        return Band(value, np.minimum(lower, value), (value + shift) * np.exp(reach) - shift)
+
+    @cached_property
+    def _variances(self) -> list[Array]:
+        """The nearby stations' variances, averaged, plus the place's own."""
+        closeness = self._kriging.weights.power(2)
+        total = closeness.sum(axis=1)[:, None]
+        return [
+            (closeness @ stage.predictor_variance + 1e-9 * stage.predictor_variance.mean(axis=0))
+            / (total + 1e-9)
+            + stage.spatial_variance * self._kriging.variance[:, None]
+            for stage in self.estimate.stages
+        ]
+
+    def _annual(self, draw: Resample) -> AnnualMaximum:
+        count = self._columns.shape[1]
+        fixed, cyclic, spatial = np.split(draw.latent, [count, count + WEEKS], axis=1)
+        by_place = fixed @ self._columns.T + (self._kriging.weights @ spatial.T).T
+        by_place += np.outer(draw.surprise, np.sqrt(self._kriging.variance))
+        gamma, bernoulli, gp = (
+            stages.Surface(by_place[i][:, None] + cyclic[i], variance, float(draw.parameter[i]))
+            for i, variance in enumerate(self._variances)
+        )
+        threshold = stages.threshold_of(gamma, self.estimate.combination.threshold_probability)
+        law = stages.law_of(threshold, bernoulli, gp)
+        return AnnualMaximum(law, draw.extremal_index, self.estimate.months_with_data)

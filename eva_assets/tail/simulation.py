@@ -1,0 +1,173 @@
+"""Simulated gauge networks whose true quantiles and return levels are known.
+
+Nothing here uses the fitted model's code, so that each can check the other.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal, NamedTuple
+
+import numpy as np
+from scipy import special, stats
+
+from eva_assets.arrays import Array, IntArray
+from eva_assets.tail.calendar import DAYS, WEEKS, dates_of, monthly_mean
+from eva_assets.tail.network import Places
+from eva_assets.tail.record import Record
+
+WetLaw = Literal["gamma_pareto", "weibull", "seasonal_tail"]
+
+GAMMA_SHAPE = 0.8
+WEIBULL_SHAPE = 0.75
+# The share of wet days in the generalized Pareto tail.
+TAIL_SHARE = 0.15
+STORM_WIDTH_KM = 90.0
+# The share of a day's variance, on the normal scale, that a gauge has in common with its neighbours.
+SHARED = 0.8
+
+
+class Days(NamedTuple):
+    station: IntArray
+    day: IntArray
+    amount: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Simulation:
+    """Stations scattered over a square, the last `ungauged` of them without data. Amounts in mm.
+
+    Under `gamma_pareto`, wet days are Gamma with a generalized Pareto tail, as the model assumes.
+    `weibull` has no such tail, and `seasonal_tail` lets the tail index swing by ±0.1 over the
+    year. Storms cover many gauges, and linger into the next day so that extremes cluster.
+    """
+
+    seed: int
+    stations: int = 30
+    ungauged: int = 5
+    years: int = 25
+    first_year: int = 1996
+    side_km: float = 200.0
+    range_km: float = 50.0
+    tail_index: float = 0.12
+    extremal_index: float = 0.85
+    short_share: float = 0.3
+    law: WetLaw = "gamma_pareto"
+
+    @cached_property
+    def places(self) -> Places:
+        points = self._generator(0).uniform(0, self.side_km, (self.stations, 2))
+        width = len(str(self.stations))
+        return Places(tuple(f"SIM{i + 1:0{width}}" for i in range(self.stations)), points)
+
+    @property
+    def gauged(self) -> range:
+        return range(self.stations - self.ungauged)
+
+    def days(self, stations: range | None = None) -> Days:
+        """The observations of some stations; the same whichever others are asked for."""
+        series = [self._series(station) for station in stations or self.gauged]
+        return Days(*(np.concatenate(column) for column in zip(*series, strict=True)))
+
+    def record(self) -> Record:
+        return Record.from_days(self.stations, *self.days())
+
+    def monthly_quantiles(self, level: float) -> Array:
+        """The true quantile, by station and month."""
+        station, week = np.indices((self.stations, WEEKS))
+        return monthly_mean(self._amount(np.full(week.shape, 1 - level), station, week))
+
+    def return_levels(self, period: float) -> Array:
+        """The true amount that the year's wettest day exceeds with probability 1/period."""
+        low, high = np.full(self.stations, 1.0), np.full(self.stations, 1e5)
+        for _ in range(40):
+            middle = np.sqrt(low * high)
+            log_below = np.log1p(-self._tail_survival(middle[:, None])) @ DAYS.sum(axis=1)
+            too_low = self.extremal_index * log_below < np.log1p(-1 / period)
+            low, high = np.where(too_low, middle, low), np.where(too_low, high, middle)
+        return middle
+
+    def _generator(self, *stream: int) -> np.random.Generator:
+        return np.random.default_rng([self.seed, *stream])
+
+    def _surface(self, stream: int, spatial_sd: float, swing: float) -> Array:
+        """A Matérn field (ν = 1, by random waves from its spectrum) plus a yearly cycle."""
+        generator, waves = self._generator(1, stream), 400
+        frequency = generator.standard_normal((2, waves)) / np.sqrt(generator.chisquare(2, waves))
+        angle = self.places.points @ frequency * np.sqrt(2) / self.range_km
+        field = np.cos(angle + generator.uniform(0, 2 * np.pi, waves)).sum(axis=1)
+        year = 2 * np.pi * np.arange(WEEKS) / WEEKS + generator.uniform(0, 2 * np.pi)
+        cycle = np.cos(year) + 0.2 * np.cos(2 * year + generator.uniform(0, 2 * np.pi))
+        surface: Array = spatial_sd * np.sqrt(2 / waves) * field[:, None] + swing * cycle
+        return surface
+
+    @cached_property
+    def _wet_probability(self) -> Array:
+        return np.asarray(special.expit(self._surface(0, 0.12, 0.25) - 0.1))
+
+    @cached_property
+    def _scale(self) -> Array:
+        return 6.0 * np.exp(self._surface(1, 0.15, 0.2))
+
+    @cached_property
+    def _tail_scale(self) -> Array:
+        return 0.95 * self._scale * np.exp(self._surface(2, 0.04, 0.08))
+
+    @cached_property
+    def _tail_indices(self) -> Array:
+        swing = 0.1 if self.law == "seasonal_tail" else 0.0
+        return self.tail_index - swing * np.cos(2 * np.pi * np.arange(WEEKS) / WEEKS)
+
+    @cached_property
+    def _body(self) -> tuple[Array, Array]:
+        """The Gamma law's quantiles below the tail, tabulated because its inverse is slow."""
+        survival = np.linspace(TAIL_SHARE, 1, 4000)
+        return survival, stats.gamma.isf(survival, GAMMA_SHAPE)
+
+    def _amount(self, survival: Array, station: IntArray | int, week: IntArray) -> Array:
+        wet = np.minimum(survival / self._wet_probability[station, week], 1)
+        scale = self._scale[station, week]
+        if self.law == "weibull":
+            return 0.7 * scale * np.abs(np.log(wet)) ** (1 / WEIBULL_SHAPE)
+        excess = special.boxcox(np.maximum(TAIL_SHARE / wet, 1), self._tail_indices[week])
+        amount: Array = scale * np.interp(wet, *self._body)
+        return amount + self._tail_scale[station, week] * excess
+
+    def _tail_survival(self, amount: Array) -> Array:
+        if self.law == "weibull":
+            wet = stats.weibull_min.sf(amount, WEIBULL_SHAPE, scale=0.7 * self._scale)
+        else:
+            start = self._scale * self._body[1][0]
+            wet = TAIL_SHARE * stats.genpareto.sf(
+                amount, self._tail_indices, start, self._tail_scale
+            )
+        return np.asarray(self._wet_probability * wet)
+
+    @cached_property
+    def _calendar(self) -> IntArray:
+        start, stop = (f"{year}-01-01" for year in (self.first_year, self.first_year + self.years))
+        return np.arange(start, stop, dtype="datetime64[D]").astype(np.int64)
+
+    @cached_property
+    def _storms(self) -> tuple[Array, Array]:
+        """Spatial waves, and each day's strength of their cosine and sine."""
+        generator, waves = self._generator(2), 24
+        frequency = generator.standard_normal((2, waves)) / STORM_WIDTH_KM
+        strength = generator.standard_normal((len(self._calendar) + 1, 2 * waves))
+        return frequency, strength / np.sqrt(waves)
+
+    def _series(self, station: int) -> Days:
+        """A moving maximum of unit Fréchet storms, whose extremal index is its larger weight."""
+        generator = self._generator(3, station)
+        frequency, strength = self._storms
+        angle = self.places.points[station] @ frequency
+        shared = strength @ np.concatenate([np.cos(angle), np.sin(angle)])
+        own = generator.standard_normal(len(shared))
+        storm = -1 / special.log_ndtr(np.sqrt(SHARED) * shared + np.sqrt(1 - SHARED) * own)
+        rain = np.maximum(self.extremal_index * storm[1:], (1 - self.extremal_index) * storm[:-1])
+        day = self._calendar
+        amount = self._amount(-np.expm1(-1 / rain), station, dates_of(day).week)
+        if station and generator.random() < self.short_share:
+            length = int(len(day) * generator.uniform(0.1, 0.3))
+            kept = generator.integers(len(day) - length) + np.arange(length)
+            day, amount = day[kept], amount[kept]
+        return Days(np.full(len(day), station), day, amount)
