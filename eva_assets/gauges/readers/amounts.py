@@ -1,0 +1,94 @@
+"""Cells as amounts of rain: numbers, traces and missing-value codes."""
+
+import re
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from eva_assets.arrays import Array
+from eva_assets.gauges.readers.cells import Cells, Mask, as_text, shown
+from eva_assets.gauges.readers.numbers import NumberReader, plain, readings
+from eva_assets.gauges.readers.options import ReadOptions, setting
+from eva_assets.gauges.readers.units import mm_per_unit
+
+MISSING_WORD = re.compile(
+    r"|[-–—.?*/x]+|n[./]?[ad]\.?|<na>|nan|null|none|m|miss(ing)?|no ?data|\\n"
+    r"|#(n/a|nv|value!|div/0!|ref!|num!|name\?|null!)",
+    re.IGNORECASE,
+)
+_TRACE = re.compile(r"t|tr\.?|traces?|spur(en)?|ip|< ?0[.,][0-5]\d*", re.IGNORECASE)
+_WITH_UNIT = re.compile(r"([-+\d.,' ]*\d) ?([a-z\"]+)", re.IGNORECASE)
+_NINES = [-99, -99.9, -99.99, -999, -999.9, -999.99, -9999, -9999.9, -9999.99, -99999, -999999]
+_MISSING_NUMBERS = [*_NINES, -32768, 999.9, 999.99, 9999, 9999.9, 9999.99, 99999, 999999]
+_MISSING_INCHES = 99.99
+
+
+@dataclass(frozen=True)
+class Amounts:
+    """For each cell its millimetres; NaN if it is `missing`, unusable or in no known unit."""
+
+    cells: Cells
+    mm: Array
+    missing: Mask
+    lacks_unit: Mask
+
+    def fault(self, position: int) -> str:
+        text = self.cells.text(position)
+        values = set(readings(plain(text)).values())
+        if self.lacks_unit[position]:
+            return (
+                'the file does not state its units. Say whether they are "mm", "in" or "0.1mm", '
+                f"as in {setting('input_units', 'mm')}."
+            )
+        if len(values) > 1 and min(values) >= 0:
+            return (
+                f"the amount {shown(text)} could be {min(values):g} or {max(values):g}. "
+                f"Name the decimal mark, as in {setting('decimal', ',')}."
+            )
+        cause = "is negative" if values and min(values) < 0 else "is not a number"
+        return (
+            f"the amount {shown(text)} {cause}. Correct it or, if it stands for a missing value, "
+            f"set {setting('missing', text[:40])}."
+        )
+
+
+class AmountReader:
+    def __init__(self, options: ReadOptions, trace_code: float | None) -> None:
+        self._numbers = NumberReader(options.decimal)
+        self._trace_code = trace_code
+        self._words = {as_text(code).casefold() for code in options.missing}
+        stated = [readings(word) for word in self._words]
+        self._codes = _MISSING_NUMBERS + [r.get(".", r.get(",", np.nan)) for r in stated]
+
+    def read(self, cells: Cells, units: Array | float) -> Amounts:
+        """`units` are millimetres per unit, for all cells or for each; NaN where not known."""
+        numbers, own_units, missing = self._distinct(cells.values)
+        amounts, own_units = numbers[cells.codes], own_units[cells.codes]
+        scale = np.where(np.isnan(own_units), units, own_units)
+        missing = missing[cells.codes] | ((amounts == _MISSING_INCHES) & (scale == 25.4))
+        # Rounding takes off the binary residue of the product, as in 3 × 0.1.
+        mm = np.where(scale == 1, amounts, np.round(amounts * scale, 10)) + 0.0
+        mm[missing] = np.nan
+        return Amounts(cells, mm, missing, np.isnan(scale) & ~np.isnan(amounts))
+
+    def _distinct(self, values: NDArray[Any]) -> tuple[Array, Array, Mask]:
+        numbers = self._numbers.read(values)
+        units = np.full(len(values), np.nan)
+        missing = np.zeros(len(values), dtype=bool)
+        with_unit = {}
+        for i in np.flatnonzero(~np.isfinite(numbers)):
+            text = plain(as_text(values[i]))
+            if text.casefold() in self._words or MISSING_WORD.fullmatch(text):
+                missing[i] = True
+            elif _TRACE.fullmatch(text):
+                numbers[i], units[i] = 0, 1
+            elif (parts := _WITH_UNIT.fullmatch(text)) and (unit := mm_per_unit(parts[2])):
+                with_unit[i], units[i] = parts[1], unit
+        if with_unit:
+            numbers[list(with_unit)] = self._numbers.read(np.array([*with_unit.values()], object))
+        numbers[numbers == self._trace_code] = 0
+        missing |= np.isin(numbers, self._codes)
+        numbers[(numbers < 0) | ~(numbers < 1e30)] = np.nan
+        return numbers, units, missing

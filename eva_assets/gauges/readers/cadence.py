@@ -1,0 +1,45 @@
+"""Refusing data that is monthly or sub-daily although its dates look like days."""
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from eva_assets.gauges.readers.cells import shown
+from eva_assets.gauges.readers.table import Table
+
+DAILY_ONLY = "The model needs one total for each station and day: give the daily data instead."
+_FEWEST_MONTHS = 3
+_FEWEST_OTHER_STEPS = 20
+
+
+def check_not_coarser(table: Table, line: int, dates: NDArray[np.datetime64]) -> None:
+    """Refuse dates that mark months, or that are never less than five days apart."""
+    days = pd.DatetimeIndex(np.sort(pd.unique(dates)))
+    if len(days) < _FEWEST_MONTHS:
+        return
+    gaps = np.diff(days.to_numpy()) // np.timedelta64(1, "D")
+    marks = (days.day == 1) | days.is_month_end, days.day.isin([14, 15, 16, 17])
+    monthly = gaps.min() >= 27 and any(mark.all() for mark in marks)
+    if monthly or (gaps.min() >= 5 and (len(days) >= _FEWEST_OTHER_STEPS or _steady(gaps))):
+        kind = "monthly" if 27 <= gaps.min() <= 31 else "not daily"
+        raise table.error(
+            line,
+            f"the dates are {gaps.min()} or more days apart, so the data is {kind}. {DAILY_ONLY}",
+        )
+
+
+def _steady(gaps: NDArray[np.integer]) -> bool:
+    return len(gaps) >= 5 and gaps.max() - gaps.min() <= 3
+
+
+def check_not_finer(table: Table, rows: pd.DataFrame) -> None:
+    """Refuse rows (station, date, time, line) that give one station two times on one day."""
+    timed = rows.drop_duplicates(["station", "date", "time"])
+    again = timed[timed.duplicated(["station", "date"])]
+    if len(again):
+        row = again.iloc[0]
+        raise table.error(
+            row["line"],
+            f"station {shown(row['station'])} has readings at several times of "
+            f"{row['date']:%Y-%m-%d}, so the data is sub-daily. {DAILY_ONLY}",
+        )

@@ -1,0 +1,62 @@
+"""A column as its distinct values, so that each is interpreted once however often it occurs."""
+
+import unicodedata
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+Mask = NDArray[np.bool_]
+Positions = NDArray[np.integer]
+
+
+@dataclass(frozen=True)
+class Cells:
+    """Cell i holds `values[codes[i]]`."""
+
+    codes: Positions
+    values: NDArray[Any]
+
+    @classmethod
+    def of(cls, column: pd.Series | NDArray[Any]) -> "Cells":
+        if isinstance(column.dtype, pd.CategoricalDtype):
+            categories = pd.Categorical(column)
+            codes, values = categories.codes, np.asarray(categories.categories)
+        else:
+            codes, distinct = pd.factorize(column)
+            values = np.asarray(distinct)
+        if (codes < 0).any():
+            codes = np.where(codes < 0, len(values), codes.astype(np.int64))
+            kind = values.dtype if values.dtype.kind in "fM" else object
+            values = np.append(values.astype(kind), np.array([None], dtype=kind))
+        return cls(codes, values)
+
+    def texts(self) -> list[str]:
+        return [as_text(value) for value in self.values]
+
+    def text(self, position: int) -> str:
+        return as_text(self.values[self.codes[position]])
+
+    def where(self, test: Callable[[str], object]) -> Mask:
+        return np.array([bool(test(text)) for text in self.texts()], dtype=bool)[self.codes]
+
+
+def as_text(value: Any) -> str:
+    """A cell as a person sees it: no padding, 7 for 7.0, and one spelling for each accent."""
+    if isinstance(value, str):
+        return unicodedata.normalize("NFC", value).strip().strip("\u200b\ufeff")
+    if isinstance(value, bytes):
+        return as_text(value.decode(errors="replace").strip("\0"))
+    if pd.isna(value) is True or (isinstance(value, np.generic) and pd.isna(value)):
+        return ""
+    if isinstance(value, float | np.floating) and float(value).is_integer():
+        return str(int(value))
+    return str(value)
+
+
+def shown(text: str) -> str:
+    """A cell quoted in a message."""
+    return repr(text if len(text) <= 40 else text[:40] + "…")

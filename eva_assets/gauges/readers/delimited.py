@@ -1,0 +1,166 @@
+"""CSV and its relatives, streamed through pandas' C parser with true line numbers."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from statistics import median
+
+import numpy as np
+import pandas as pd
+
+from eva_assets.errors import InputError
+from eva_assets.gauges.readers import limits
+from eva_assets.gauges.readers.cells import Cells, Positions, as_text
+from eva_assets.gauges.readers.endings import check_ending
+from eva_assets.gauges.readers.sources import Source
+from eva_assets.gauges.readers.table import Chunks, Row, Table
+from eva_assets.gauges.readers.text import line_blocks
+
+_SEPARATORS = ("\t", ";", ",", "|", " ")
+# Categories are the parser's fastest output, but cost a fixed time for each column.
+_MOST_CATEGORICAL_COLUMNS = 12
+_TAIL_BYTES = 2**18
+
+
+def splittings(source: Source, lines: Sequence[str], encoding: str | None) -> Iterator[Table]:
+    """The text as a table under each separator that it may have, the likeliest first."""
+
+    def rarity(separator: str) -> tuple[bool, bool]:
+        return separator == " ", median(line.count(separator) for line in lines if line) < 1
+
+    for separator in sorted(_SEPARATORS, key=rarity):
+        text = DelimitedText(source, separator, encoding)
+        rows = (Row(number, text.split(line)) for number, line in enumerate(lines, 1))
+        yield Table(
+            source.name, tuple(row for row in rows if any(row.cells)), text.read, source.stem
+        )
+
+
+@dataclass(frozen=True)
+class DelimitedText:
+    source: Source
+    separator: str
+    encoding: str | None
+
+    def split(self, line: str) -> tuple[str, ...]:
+        if self.separator == " ":
+            line = line.replace("\t", " ").strip()
+        try:
+            return tuple(map(as_text, next(self._reader([line]), [])))
+        except csv.Error:
+            return (line,)
+
+    def read(self, header: Row, columns: Sequence[int]) -> Chunks:
+        width, tail, rest, last_line = len(header.cells), b"", b"", 0
+        waiting: pd.DataFrame | None = None
+        for line, block in self._blocks_below(header.line):
+            line, block = line - rest.count(b"\n"), rest + block
+            chunk = self._parse(block, line, width, columns)
+            rest = block if chunk is None else b""
+            if chunk is None:
+                if len(rest) > 4 * limits.LINE_BYTES:
+                    break
+                continue
+            if waiting is not None:
+                yield waiting
+            waiting, tail = chunk, tail[-_TAIL_BYTES:] + block[-_TAIL_BYTES:]
+            last_line = line + block.rstrip().count(b"\n")
+        if rest:
+            raise self._open_quote(rest, line)
+        if waiting is not None:
+            rows = [self.split(row) for row in _last_lines(tail.decode(errors="ignore"))]
+            ended = tail.rstrip(b" ").endswith(b"\n")
+            check_ending(f"{self.source.name}, line {last_line}", rows, width, columns, ended)
+            yield waiting
+
+    def _blocks_below(self, header_line: int) -> Iterator[tuple[int, bytes]]:
+        for line, block in line_blocks(self.source, self.encoding):
+            if line <= header_line:
+                parts = block.split(b"\n", header_line - line + 1)
+                block = parts[-1] if len(parts) > header_line - line + 1 else b""
+                line = header_line + 1
+            if block:
+                yield line, block
+
+    def _parse(
+        self, block: bytes, line: int, width: int, columns: Sequence[int]
+    ) -> pd.DataFrame | None:
+        """The rows of a block, or None if it ends inside quotes."""
+        # One more name than the header has, so that a row with too many fields shows.
+        names = self.separator.join(map(str, range(width + 1))).encode() + b"\n"
+        try:
+            chunk = pd.read_csv(
+                io.BytesIO(names + block),
+                sep=r"\s+" if self.separator == " " else self.separator,
+                usecols=[*columns, width],
+                dtype="category" if len(columns) <= _MOST_CATEGORICAL_COLUMNS else object,
+                index_col=False,
+                na_filter=False,
+                skip_blank_lines=False,
+                skipinitialspace=True,
+                low_memory=False,
+            )
+        except pd.errors.ParserError as error:
+            if "EOF inside string" in str(error):
+                return None
+            raise self._error(
+                line, f"from here on the text is no table ({error}). Check it."
+            ) from None
+        chunk = chunk.rename(columns=int).set_axis(line + self._row_starts(block, line, len(chunk)))
+        self._check_widths(chunk, width, columns)
+        return chunk.drop(columns=width)
+
+    def _row_starts(self, block: bytes, line: int, rows: int) -> Positions:
+        """Each row's line within the block. They differ where quotes hold a line break."""
+        if b'"' not in block or rows == block.count(b"\n") + (not block.endswith(b"\n")):
+            return np.arange(rows)
+        starts = [0]
+        reader = self._reader(io.StringIO(block.decode()))
+        try:
+            for cells in reader:
+                spanned = reader.line_num - starts[-1] > 1
+                if spanned and self._swallows_rows(cells):
+                    raise csv.Error
+                starts.append(reader.line_num)
+        except csv.Error:
+            raise self._error(line + starts[-1], _OPEN_QUOTE) from None
+        return np.resize(starts[:-1], rows)
+
+    def _swallows_rows(self, cells: list[str]) -> bool:
+        """Whether two stray quotes have turned whole rows of readings into one cell."""
+        inner = (part for cell in cells for part in cell.split("\n")[1:])
+        return any(
+            part.count(self.separator) >= len(cells) - 1 and re.search(r"\d{4}|\d/\d", part)
+            for part in inner
+        )
+
+    def _check_widths(self, chunk: pd.DataFrame, width: int, columns: Sequence[int]) -> None:
+        too_long = Cells.of(chunk[width]).where(bool)
+        if too_long.any():
+            raise self._error(
+                chunk.index[too_long.argmax()],
+                f"the row has more fields than the header's {width}. Put quotes around values that "
+                f"contain the separator {self.separator!r}, as a decimal comma or a name may.",
+            )
+
+    def _open_quote(self, block: bytes, line: int) -> InputError:
+        odd = (number for number, text in enumerate(block.split(b"\n")) if text.count(b'"') % 2)
+        return self._error(line + next(odd, 0), _OPEN_QUOTE)
+
+    def _reader(self, lines: Sequence[str] | io.StringIO) -> "csv.Reader":
+        return csv.reader(lines, delimiter=self.separator, skipinitialspace=True)
+
+    def _error(self, line: int, message: str) -> InputError:
+        return InputError(f"{self.source.name}, line {line}: {message}")
+
+
+_OPEN_QUOTE = (
+    "a quotation mark opens and does not close. Remove or close it; "
+    "if the file is cut short, copy it again."
+)
+
+
+def _last_lines(tail: str) -> list[str]:
+    return [line for line in tail.rsplit("\n", 201)[-201:] if line.strip()]

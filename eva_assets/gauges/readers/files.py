@@ -1,0 +1,72 @@
+"""From the paths, folders and globs of the settings to a list of files."""
+
+import glob
+import os
+import re
+from collections.abc import Sequence
+from pathlib import Path, PurePath
+
+from eva_assets.errors import InputError
+
+_SCRATCH = re.compile(
+    r"^(\.|~\$|__MACOSX$|Thumbs\.db$|desktop\.ini$)|^#.*#$|~$"
+    r"|\.(bak|crdownload|download|filepart|lock|orig|part|partial|sw[op]|te?mp)$",
+    re.IGNORECASE,
+)
+# Documents that travel with data, among them those in DWD's and ECA&D's archives.
+_COMPANION = re.compile(
+    r"^(read_?me|licen[cs]e|copying|changelog)(\.txt)?$|^_SUCCESS$"
+    r"|^(Metadaten_(?!Geographie)|Protokoll_|Beschreibung_(?!Stationen)).*\.txt$"
+    r"|^(elements|sources|metadata|date_timestamp)\.txt$"
+    r"|\.(docx?|duckdb|html?|ipynb|jpe?g|log|md|md5|pdf|png|py|r|sh|sha256|svg|toml|wal|ya?ml)$",
+    re.IGNORECASE,
+)
+
+
+def find_files(patterns: Sequence[str], base: Path) -> list[Path]:
+    """The files that `patterns` name, sorted and without repeats.
+
+    A pattern is a file, a folder (searched at every depth) or a glob, relative to `base` or
+    absolute. Scratch files and documents are passed over unless named outright.
+    """
+    found: dict[Path, Path] = {}
+    for pattern in patterns:
+        files = _matches(pattern, base)
+        if not files:
+            raise InputError(
+                f"No data file matches {pattern!r} (looked for {base / pattern}). "
+                "Check the spelling, and give a file, a folder or a glob such as gauges/*.csv."
+            )
+        for file in files:
+            found.setdefault(file.resolve(), file)
+    return sorted(found.values())
+
+
+def holds_data(relative: PurePath) -> bool:
+    """Whether a file met inside a folder or an archive should be read."""
+    scratch = any(_SCRATCH.search(part) for part in relative.parts if part != "..")
+    return not scratch and not _COMPANION.search(relative.name)
+
+
+def _matches(pattern: str, base: Path) -> list[Path]:
+    pattern = os.path.expanduser(pattern)  # noqa: PTH111 (Path's raises on an unknown user)
+    path = base / pattern
+    if path.is_dir():
+        return _files_below(path) if pattern else []
+    if path.exists():
+        return [path]
+    files = []
+    for name in glob.glob(pattern, root_dir=base, recursive=True):  # noqa: PTH207 (may be absolute)
+        match = base / name
+        if holds_data(PurePath(match.name)):
+            files += _files_below(match) if match.is_dir() else [match]
+    return files
+
+
+def _files_below(folder: Path) -> list[Path]:
+    def refuse(error: OSError) -> None:
+        raise InputError(f"{error.filename}: {error.strerror}. Check the folder's permissions.")
+
+    walk = os.walk(folder, onerror=refuse)
+    files = (Path(parent, name) for parent, _, names in walk for name in names)
+    return [file for file in files if holds_data(file.relative_to(folder))]

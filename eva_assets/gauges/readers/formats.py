@@ -1,0 +1,90 @@
+"""Choosing a reader by a file's content, never by its name."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from eva_assets.errors import InputError
+from eva_assets.gauges.readers.cadence import DAILY_ONLY
+from eva_assets.gauges.readers.delimited import splittings
+from eva_assets.gauges.readers.fixed_width import provider_table
+from eva_assets.gauges.readers.header import Header, find_header
+from eva_assets.gauges.readers.netcdf import netcdf_tables
+from eva_assets.gauges.readers.options import Columns, ReadOptions
+from eva_assets.gauges.readers.parquet import parquet_table
+from eva_assets.gauges.readers.sources import ZIP_MAGIC, Source
+from eva_assets.gauges.readers.table import HEAD_ROWS, Table
+from eva_assets.gauges.readers.text import first_lines, is_text
+from eva_assets.gauges.readers.workbooks import sheet_tables
+
+_NETCDF_MAGIC = (b"\x89HDF", b"CDF\x01", b"CDF\x02", b"CDF\x05")
+_DWD_START = b"Stations_id"
+_WORKBOOK_MAGIC = (*ZIP_MAGIC, b"\xd0\xcf\x11\xe0")
+
+
+@dataclass(frozen=True)
+class OtherSheet:
+    """A sheet of notes or summaries, in a workbook whose other sheets hold the data."""
+
+    source: str
+    rows: int
+
+
+def headers_in(source: Source, options: ReadOptions, days: bool) -> Iterator[Header | OtherSheet]:
+    """The tables in `source`. With `days` false, only tables of stations are looked for."""
+    start = source.start()
+    if start.startswith(b"PAR1"):
+        with source.on_disk() as path:
+            yield require_header([parquet_table(source, path)], options.columns, days)
+    elif start.startswith(_NETCDF_MAGIC):
+        with netcdf_tables(source, options) as tables:
+            for table in tables if days else tables[-1:]:
+                yield require_header([table], Columns(), days)
+    elif start.startswith(_WORKBOOK_MAGIC):
+        yield from _sheet_headers(source, options.columns, days)
+    else:
+        yield _text_header(source, options, days)
+
+
+def require_header(readings: Sequence[Table], stated: Columns, days: bool) -> Header:
+    header = find_header(readings, stated, days)
+    if header is not None:
+        return header
+    table = readings[0]
+    if not table.head:
+        raise _empty(table.source)
+    widest = Header(table, max(table.head, key=lambda row: sum(map(bool, row.cells))), stated)
+    if widest.named("messdatumbeginn") is not None:
+        raise widest.error(f"this is DWD's monthly or yearly product. {DAILY_ONLY}")
+    wanted = ("date", "amount") if days else ("lon", "lat")
+    raise widest.lacks(next((role for role in wanted if not widest.candidates(role)), wanted[0]))
+
+
+def _text_header(source: Source, options: ReadOptions, days: bool) -> Header:
+    if not is_text(source, options.encoding) or source.start(262)[257:] == b"ustar":
+        raise InputError(
+            f"{source.name}: not a format that can be read. "
+            "Give CSV or other text, Excel, Parquet or NetCDF, as it is or in zip or gzip."
+        )
+    encoding = "latin-1" if source.start(len(_DWD_START)) == _DWD_START else options.encoding
+    lines = first_lines(source, encoding, HEAD_ROWS)
+    if not any(line.strip() for line in lines):
+        raise _empty(source.name)
+    if table := provider_table(source, lines, encoding):
+        return require_header([table], Columns(), days)
+    return require_header(list(splittings(source, lines, encoding)), options.columns, days)
+
+
+def _sheet_headers(source: Source, stated: Columns, days: bool) -> Iterator[Header | OtherSheet]:
+    tables = list(sheet_tables(source))
+    if not tables:
+        raise _empty(source.name)
+    headers = [find_header([table], stated, days) for table in tables]
+    if not any(headers):
+        require_header([max(tables, key=lambda table: len(table.head))], stated, days)
+    for table, header in zip(tables, headers, strict=True):
+        rows = sum(len(chunk) for chunk in table.read(table.head[0], [0])) + 1
+        yield header or OtherSheet(table.source, rows)
+
+
+def _empty(name: str) -> InputError:
+    return InputError(f"{name}: the file is empty. Export or copy it again, or remove it.")

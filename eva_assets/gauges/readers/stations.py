@@ -1,0 +1,169 @@
+"""Tables of stations, and the coordinates that tables of days carry."""
+
+import numpy as np
+import pandas as pd
+
+from eva_assets.arrays import Array
+from eva_assets.gauges.readers import limits
+from eva_assets.gauges.readers.amounts import MISSING_WORD
+from eva_assets.gauges.readers.cells import Cells, shown
+from eva_assets.gauges.readers.coordinates import read_degrees
+from eva_assets.gauges.readers.header import Header
+from eva_assets.gauges.readers.layout import station_column
+from eva_assets.gauges.readers.numbers import NumberReader, plain, readings
+from eva_assets.gauges.readers.options import ReadOptions, setting
+from eva_assets.gauges.readers.table import Table
+from eva_assets.gauges.readers.vocabulary import is_unnamed, meanings
+
+_MISSING_NUMBERS = [-999, -999.9, -9999, -9999.9, -99999]
+_RESERVED = ("station", "lon", "lat")
+
+
+def station_ids(column: pd.Series) -> pd.Categorical:
+    """Ids as text. NOAA's exports put GHCND: before the ids of its own station list."""
+    cells = Cells.of(column)
+    ids = np.array([text.removeprefix("GHCND:") for text in cells.texts()], dtype=object)
+    codes, distinct = pd.factorize(ids)
+    return pd.Categorical.from_codes(codes[cells.codes], pd.Index(distinct, dtype="str"))
+
+
+def station_table(header: Header, options: ReadOptions) -> pd.DataFrame:
+    """station, lon, lat, then the other named columns: floats if they hold numbers, else text."""
+    lon, lat, station = header.only("lon"), header.only("lat"), _id_column(header)
+    if lon is None or lat is None:
+        raise header.lacks("lon" if lon is None else "lat")
+    rows = _station_rows(header, lon, lat)
+    numbered = pd.Series(range(1, len(rows) + 1))
+    ids = station_ids(numbered if station is None else rows[station])
+    columns = {
+        "station": pd.Series(ids, index=rows.index).astype("str"),
+        "lon": read_degrees(header.table, rows[lon], "lon", required=True),
+        "lat": read_degrees(header.table, rows[lat], "lat", required=True),
+    }
+    for column, name in enumerate(header.names):
+        if column in (station, lon, lat) or is_unnamed(name) or name in _RESERVED:
+            continue
+        if name in columns:
+            raise header.error(f"two columns are named {shown(name)}. Rename one.")
+        columns[name] = _other_column(header.table, rows[column], name, options)
+    stations = pd.DataFrame(columns)
+    if header.named("geogrbreite") is not None and header.named("vondatum") is not None:
+        # DWD's history of one station has a row for each place where it has stood.
+        stations = stations.drop_duplicates("station", keep="last")
+    return _without_repeats(header.table, stations).reset_index(drop=True)
+
+
+def essentials(stations: pd.DataFrame) -> pd.DataFrame:
+    """station, lon and lat, with elevation and name under those names where there are such."""
+    kept = stations[list(_RESERVED)]
+    for role, kind in (("elevation", "f"), ("name", "O")):
+        for name in stations.columns[len(_RESERVED) :]:
+            if role in meanings(name) and role not in kept and stations[name].dtype.kind == kind:
+                kept = kept.assign(**{role: stations[name]})
+    return kept
+
+
+def carried_stations(table: Table, cells: pd.DataFrame, options: ReadOptions) -> pd.DataFrame:
+    """The first place given for each station, from raw cells named station, lon, lat and so on."""
+    cells = cells.drop_duplicates(["station", "lon", "lat"])
+    columns = {
+        "station": cells["station"].astype("str"),
+        "lon": read_degrees(table, cells["lon"], "lon", required=False),
+        "lat": read_degrees(table, cells["lat"], "lat", required=False),
+    }
+    if "elevation" in cells:
+        columns["elevation"] = _numbers(Cells.of(cells["elevation"]), options)
+    if "name" in cells:
+        columns["name"] = _texts(cells["name"])
+    places = pd.DataFrame(columns).dropna(subset=["lon", "lat"])
+    return places.drop_duplicates("station").reset_index(drop=True)
+
+
+def _id_column(header: Header) -> int | None:
+    column = station_column(header)
+    if column is not None:
+        return column
+    if is_unnamed(header.names[0]):
+        return 0
+    if header.stated.station is None and not meanings(header.names[0]) and _holds_text(header, 0):
+        raise header.lacks("station")
+    return None
+
+
+def _holds_text(header: Header, column: int) -> bool:
+    return any(row.cell(column) and not readings(row.cell(column)) for row in header.below)
+
+
+def _station_rows(header: Header, lon: int, lat: int) -> pd.DataFrame:
+    """The rows below the header, less blank ones, notes and a row of units."""
+    parts, count = [], 0
+    for chunk in header.table.read(header.row, range(len(header.names))):
+        filled = sum(Cells.of(chunk[column]).where(bool).astype(int) for column in chunk)
+        digits = [Cells.of(chunk[column]).where(_has_digit) for column in (lon, lat)]
+        units = Cells.of(chunk[lat]).where(_is_heading)
+        notes = (filled == 0) | ((filled == 1) & Cells.of(chunk[0]).where(_is_note))
+        parts.append(chunk[digits[0] | digits[1] | ~(notes | units)].astype(object))
+        count += len(parts[-1])
+        limits.check_station_count(header.table.source, count)
+    if not count:
+        raise header.error("the table lists no station. Add a row for each.")
+    return pd.concat(parts)
+
+
+def _has_digit(text: str) -> bool:
+    return any(letter.isdigit() for letter in text)
+
+
+def _is_heading(text: str) -> bool:
+    return "lat" in meanings(text) or "°" in text or "deg" in text.casefold()
+
+
+def _is_note(text: str) -> bool:
+    return text.startswith(("#", "`", "*")) or ": " in text or text.count(" ") > 3
+
+
+def _other_column(table: Table, column: pd.Series, name: str, options: ReadOptions) -> pd.Series:
+    cells = Cells.of(column)
+    blank = cells.where(MISSING_WORD.fullmatch)
+    numeric = cells.where(lambda text: readings(plain(text)))
+    if {"name", "station"} & set(meanings(name)) or not (blank | numeric).all():
+        return _texts(column)
+    numbers = _numbers(cells, options)
+    doubtful = np.isnan(numbers) & cells.where(lambda t: len({*readings(plain(t)).values()}) > 1)
+    if doubtful.any():
+        row = int(doubtful.argmax())
+        raise table.error(
+            column.index[row],
+            f"the comma or point in {shown(cells.text(row))}, under {shown(name)}, could mark "
+            f"decimals or thousands. Name the decimal mark, as in {setting('decimal', ',')}.",
+        )
+    return pd.Series(numbers, index=column.index)
+
+
+def _numbers(cells: Cells, options: ReadOptions) -> Array:
+    numbers = NumberReader(options.decimal).read(cells.values)
+    numbers[np.isin(numbers, _MISSING_NUMBERS) | np.isinf(numbers)] = np.nan
+    return numbers[cells.codes]
+
+
+def _texts(column: pd.Series) -> pd.Series:
+    cells = Cells.of(column)
+    texts = np.array([text or None for text in cells.texts()], dtype=object)
+    return pd.Series(texts[cells.codes], index=column.index, dtype="str")
+
+
+def _without_repeats(table: Table, stations: pd.DataFrame) -> pd.DataFrame:
+    if (nameless := stations["station"] == "").any():
+        raise table.error(int(nameless.idxmax()), "the row has no station. Give its id.")
+    numeric = [name for name in stations if stations[name].dtype.kind == "f"]
+    stations = stations.drop_duplicates(["station", *numeric])
+    again = stations["station"].duplicated()
+    if again.any():
+        station = stations["station"][again].iloc[0]
+        first, second = stations.index[stations["station"] == station][:2]
+        raise table.error(
+            second,
+            f"station {shown(station)} is also on {table.line_word} {first}, with other "
+            "coordinates or values. Keep one row, or give the two different ids.",
+        )
+    return stations

@@ -1,0 +1,61 @@
+"""A grid of raw cells: what every format is reduced to."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+
+import pandas as pd
+
+from eva_assets.errors import InputError
+from eva_assets.gauges.readers.batch import BATCH_ROWS
+from eva_assets.gauges.readers.cells import as_text
+
+HEAD_ROWS = 200
+Chunks = Iterator[pd.DataFrame]
+
+
+@dataclass(frozen=True)
+class Row:
+    line: int
+    cells: tuple[str, ...]
+
+    def cell(self, column: int) -> str:
+        return self.cells[column] if column < len(self.cells) else ""
+
+
+@dataclass(frozen=True)
+class Table:
+    """`head` holds the first rows that are not blank, as text, for finding the header.
+
+    `read(header, columns)` streams the rows below `header`, as frames indexed by line whose labels
+    are column positions, and may be called again. `label` names the gauge if no column does.
+    """
+
+    source: str
+    head: tuple[Row, ...]
+    read: Callable[[Row, Sequence[int]], Chunks]
+    label: str
+    line_word: str = "line"
+    mm_per_unit: float | None = None
+
+    def error(self, line: int, message: str) -> InputError:
+        place = f"{self.source}, {self.line_word} {line}" if line else self.source
+        return InputError(f"{place}: {message}")
+
+
+def table_of_chunks(
+    source: str, label: str, names: Sequence[object], chunks: Callable[[], Chunks], line_word: str
+) -> Table:
+    """A table whose column names are known, and stand on no line."""
+
+    def read(header: Row, columns: Sequence[int]) -> Chunks:
+        for chunk in chunks():
+            yield chunk.set_axis(range(len(names)), axis=1).iloc[:, list(columns)]
+
+    return Table(source, (Row(0, tuple(map(as_text, names))),), read, label, line_word)
+
+
+def slices(frame: pd.DataFrame, width: int) -> Chunks:
+    """`frame` in parts that give at most one batch each."""
+    step = max(1, BATCH_ROWS // max(1, width))
+    for start in range(0, len(frame), step):
+        yield frame.iloc[start : start + step]

@@ -1,0 +1,53 @@
+"""Units of rainfall as people write them, in millimetres per unit."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+
+_MM = r"(?:mm|millimet(?:er|re)s?|мм|(?:l|kg) ?(?:/ ?m\^?2|m\^?-2))"
+_INCH = r"(?:in|ins|inch|inches|\")"
+_OF = r"[ _]?(?:of[ _])?(?:an?[ _])?"
+_TENTH = r"(?:0[.,_]?1|1/10|tenths?)"
+_SPELLINGS = {
+    rf"{_TENTH}{_OF}{_MM}|{_MM}[ _]?(?:/ ?10|tenths)": 0.1,
+    rf"(?:0[.,_]?01|1/100|hundredths?){_OF}{_INCH}": 0.254,
+    _MM: 1.0,
+    _INCH: 25.4,
+    r"cm|centimet(?:er|re)s?": 10.0,
+}
+_PER_DAY = r"(?:[ _]?(?:/|per)[ _]?(?:d|day|24 ?h)|[ _.](?:d|day)(?:\^?-1)?)?"
+_ANY = "|".join(_SPELLINGS)
+_AT_END = re.compile(rf"(?:^|[\s_.,/(\[-]+)((?:{_ANY}){_PER_DAY})[\s)\].]*$")
+_DECLARED = re.compile(
+    r"^\W*(?:units?|einheit|unite|unidad(?:es)?|eenheid)\W+(.+)"
+    r"|\b(?:rain(?:fall)?|precipitation|amounts?|values)(?: totals?)?,? (?:in |\(|\[)([^)\]]+)"
+)
+
+
+def mm_per_unit(text: str) -> float | None:
+    """The size of the unit that `text` names, and nothing else."""
+    text = _folded(text).strip(" ()[].")
+    for spelling, size in _SPELLINGS.items():
+        if re.fullmatch(f"(?:{spelling}){_PER_DAY}", text):
+            return size
+    return None
+
+
+def split_unit(name: str) -> tuple[str, float | None]:
+    """A column's name without the unit at its end, and that unit."""
+    name = _folded(name)
+    match = _AT_END.search(name)
+    if match is None or re.search(r"(\b|_|x)(10+|0+1|tenths?|hundredths?)$", name[: match.start()]):
+        return name, None
+    return name[: match.start()], mm_per_unit(match[1])
+
+
+def declared_unit(titles: Iterable[str]) -> float | None:
+    """The one unit that lines such as "Units: mm" or "Daily rainfall (inches)" agree on."""
+    matches = (_DECLARED.search(_folded(title)) for title in titles)
+    sizes = {mm_per_unit(match[1] or match[2]) for match in matches if match} - {None}
+    return sizes.pop() if len(sizes) == 1 else None
+
+
+def _folded(text: str) -> str:
+    return unicodedata.normalize("NFKC", text).casefold().strip()
