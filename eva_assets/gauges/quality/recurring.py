@@ -52,16 +52,24 @@ def _candidates(record: Record) -> Iterator[_Repeats]:
     """Chains of one large value with no long gap, joined by the values that recur beside it."""
     days = np.flatnonzero(record.amounts >= LEAST_MM)
     values = hundredths(record.amounts[days])
+    for first, last, gap in _chains(record, days, values):
+        family = _family(values[first], values[first : last + 1])
+        alike = days[(values[:, None] == family).any(axis=1)]
+        yield _Repeats(values[first] / 100, _chain_through(alike, days[first], gap))
+
+
+def _chains(record: Record, days: IntArray, values: IntArray) -> Iterator[tuple[int, int, int]]:
+    """The first and last index and the gap allowed, where a value outnumbers those below it."""
     order = np.argsort(values, kind="stable")
     new_value = np.diff(values[order]) != 0
     for gap in LONGEST_GAPS_DAYS:
         breaks = np.flatnonzero(new_value | (np.diff(days[order]) > gap)) + 1
         edges = np.r_[0, breaks, len(days)]
         for chain in np.flatnonzero(np.diff(edges) >= FEWEST_OF_A_VALUE):
-            first, last = order[edges[chain]], order[edges[chain + 1] - 1]
-            family = _family(values[first], values[first : last + 1])
-            alike = days[(values[:, None] == family).any(axis=1)]
-            yield _Repeats(values[first] / 100, _chain_through(alike, days[first], gap))
+            members = order[edges[chain] : edges[chain + 1]]
+            repeats = _Repeats(values[members[0]] / 100, days[members])
+            if len(members) >= _somewhat_smaller(record, repeats):
+                yield members[0], members[-1], gap
 
 
 def _family(value: int, others: IntArray) -> IntArray:
@@ -101,10 +109,8 @@ def _somewhat_smaller(record: Record, repeats: _Repeats) -> int:
 def _resolves_smaller(record: Record, repeats: _Repeats) -> bool:
     """False if the amount may be the gauge's smallest step, which is rightly its commonest."""
     around = record.amounts[max(repeats.days[0] - 30, 0) : repeats.days[-1] + 31]
-    larger = np.count_nonzero(around > (1 + ALIKE) * repeats.amount)
-    inside = record.amounts[repeats.stretch]
-    smaller = np.count_nonzero((around > 0) & (around < repeats.amount / 2))
-    return bool(not (inside == 0).any() or (smaller > 0 and smaller >= larger))
+    unbroken = not (record.amounts[repeats.stretch] == 0).any()
+    return unbroken or bool(((around > 0) & (around < repeats.amount / 2)).any())
 
 
 def _usual_count(record: Record, repeats: _Repeats) -> float:

@@ -12,13 +12,15 @@ from eva_assets.arrays import Array, BoolArray, IntArray
 from eva_assets.gauges.quality.neighbours import Neighbours
 from eva_assets.gauges.quality.record import Record
 
-SHORT_FACTOR, LONG_FACTOR = 5.0, 3.0
-LONG_READINGS = 730
+SHORT_FACTOR, LONG_FACTOR = 5.0, 2.5
+LONG_READINGS, LONG_WET_DAYS = 730, 100
 FEWEST_WET_DAYS = 20
 FEWEST_NEIGHBOURS, MOST_NEIGHBOURS = 2, 5
-MONTH_FACTOR = 2.5
+MONTH_FACTOR = 2.0
+MONTHS_AGAINST = 4.0
 # Added to both monthly totals, so that a shower in a dry month is no large ratio.
 SMALL_TOTAL_MM = 2.0
+TELLING_TOTAL_MM = 10.0
 
 
 @dataclass(frozen=True)
@@ -59,7 +61,7 @@ def _monthly_totals(record: Record, neighbours: Neighbours, starts: IntArray) ->
 
 def _log_ratios(totals: _Totals) -> Array:
     """Each month's median over the neighbours; NaN with no neighbour or next to no rain."""
-    telling = np.maximum(totals.own, totals.theirs) >= 5 * SMALL_TOTAL_MM
+    telling = np.maximum(totals.own, totals.theirs) >= TELLING_TOTAL_MM
     compared = totals.readings > 0
     ratios = np.log((totals.own + SMALL_TOTAL_MM) / (totals.theirs + SMALL_TOTAL_MM))
     judged = 2 * telling.sum(axis=0) > compared.sum(axis=0)
@@ -70,9 +72,9 @@ def _log_ratios(totals: _Totals) -> Array:
 
 
 def _high_stretches(scores: Array) -> Iterator[slice]:
-    """The stretch with the highest sum, then those of what lies on either side, down to a sum of 1.
+    """Stretches whose scores sum to 1 or more, each cut where its running sum peaks.
 
-    A stretch is split where six months' worth of scores speak against it.
+    A stretch is given up once the sum is back at zero, or has fallen well below its peak.
     """
     start, peak_at, total, peak = 0, 0, 0.0, 0.0
     for month, score in enumerate([*scores.tolist(), -np.inf]):
@@ -81,7 +83,7 @@ def _high_stretches(scores: Array) -> Iterator[slice]:
         total += score
         if total > peak:
             peak, peak_at = total, month
-        if total <= 0 or total < peak - 4:
+        if total <= 0 or total < peak - MONTHS_AGAINST:
             if peak >= 1:
                 yield slice(start, peak_at + 1)
             total = peak = 0.0
@@ -89,13 +91,15 @@ def _high_stretches(scores: Array) -> Iterator[slice]:
 
 def _confirmed(amounts: Array, totals: _Totals, months: slice, sign: int) -> bool:
     """Whether the total is out of scale with most of the neighbours that cover the stretch best."""
-    if np.count_nonzero(amounts > 0) < FEWEST_WET_DAYS:
+    wet_days = np.count_nonzero(amounts > 0)
+    if wet_days < FEWEST_WET_DAYS:
         return False
     readings = totals.readings[:, months].sum(axis=1)
     best = np.argsort(-readings, kind="stable")[:MOST_NEIGHBOURS]
     best = best[4 * readings[best] >= readings.max()]
     own, theirs = (side[best, months].sum(axis=1) for side in (totals.own, totals.theirs))
     larger, smaller = (own, theirs) if sign > 0 else (theirs, own)
-    factor = LONG_FACTOR if readings.max() >= LONG_READINGS else SHORT_FACTOR
+    long = readings.max() >= LONG_READINGS and wet_days >= LONG_WET_DAYS
+    factor = LONG_FACTOR if long else SHORT_FACTOR
     agree = np.count_nonzero((larger > factor * smaller) & (smaller > 0))
     return bool(agree >= FEWEST_NEIGHBOURS and 2 * agree > len(best))

@@ -40,7 +40,7 @@ def doubtful_zeros(record: Record, neighbours: Neighbours) -> BoolArray:
         run
         for run in _zero_runs(record)
         if _chance(record, neighbours.rainy, run, by_season=False) < DOUBTFUL_CHANCE
-        or _usual_wet_days(record, run) >= MISSED_WET_DAYS
+        or _far_drier_than_usual(record, run)
     ]
     return _mark(record, runs)
 
@@ -79,14 +79,25 @@ def _shared_rain(record: Record, rainy: BoolArray, run: slice, *, by_season: boo
     return np.minimum((shared + PRIOR_SHARE * PRIOR_DAYS) / (chances + PRIOR_DAYS), HIGHEST_SHARE)
 
 
-def _usual_wet_days(record: Record, run: slice) -> float:
-    """The wet days that the rest of the record would have put in the run."""
-    inside = record.count_by_season(record.present, run)
-    if inside.sum() < MISSED_WET_DAYS:
-        return 0.0
-    outside = record.count_by_season(record.present) - inside
-    wet = record.count_by_season(record.amounts >= WET_MM)
-    return float(inside @ (wet / np.maximum(outside, FEWEST_READINGS)))
+def _far_drier_than_usual(record: Record, run: slice) -> bool:
+    """Whether median months from the rest of the record would put many wet days in the run.
+
+    Medians, because a desert's mean comes from a few wet years.
+    """
+    readings = record.count_by_season(record.present, run)
+    wet = record.amounts >= WET_MM
+    if readings[record.count_by_season(wet) > 0].sum() < MISSED_WET_DAYS:
+        return False
+    rest = record.without(_mark(record, [run])).present
+    months = record.months - record.months[0] // 12 * 12
+    size = (months[-1] // 12 + 1) * 12
+    wet_days, days = (
+        np.bincount(months[marked], minlength=size).reshape(-1, 12) for marked in (wet, rest)
+    )
+    shares = np.sort(np.where(days > 0, wet_days / np.maximum(days, 1), np.inf), axis=0)
+    years = (days > 0).sum(axis=0)
+    median = np.where(years > 0, shares[(years - 1) // 2, np.arange(12)], 0)
+    return bool(readings @ median >= MISSED_WET_DAYS)
 
 
 def _mark(record: Record, runs: list[slice]) -> BoolArray:
