@@ -47,7 +47,9 @@ class Cells:
 def as_text(value: Any) -> str:
     """A cell as a person sees it: no padding, 7 for 7.0, and one spelling for each accent."""
     if isinstance(value, str):
-        return unicodedata.normalize("NFC", value).strip().strip("\u200b\ufeff")
+        return (
+            unicodedata.normalize("NFC", value).replace("\xa0", " ").strip("\u200b\ufeff").strip()
+        )
     if isinstance(value, bytes):
         return as_text(value.decode(errors="replace").strip("\0"))
     if pd.isna(value) is True or (isinstance(value, np.generic) and pd.isna(value)):
@@ -60,3 +62,8 @@ def as_text(value: Any) -> str:
 def shown(text: str) -> str:
     """A cell quoted in a message."""
     return repr(text if len(text) <= 40 else text[:40] + "…")
+
+
+def first_line(rows: pd.DataFrame | pd.Series, marked: Mask) -> int:
+    """The line of the first marked row, in a chunk indexed by line."""
+    return int(rows.index[int(marked.argmax())])

@@ -37,6 +37,10 @@ class DateReader:
         self._stated = "ymd" if len(columns) > 1 else stated
         self._order: str | None = None
 
+    @property
+    def follows_stated_order(self) -> bool:
+        return self._order is not None and self._order == self._stated
+
     def read(self, chunk: pd.DataFrame) -> Dates:
         cells = self._cells(chunk)
         if cells.values.dtype.kind == "M":
@@ -59,7 +63,7 @@ class DateReader:
         elif spelling.dates and self._order:
             cause = (
                 f"{shown(text)} is no date when read {_WORDS[self._order]}, as "
-                f"{'date_order asks' if self._order == self._stated else 'the other dates are'}. "
+                f"{'date_order asks' if self.follows_stated_order else 'the other dates are'}. "
                 f"Correct the date, or set {setting('date_order', next(iter(spelling.dates)))}."
             )
         elif text:
@@ -102,8 +106,9 @@ class DateReader:
                 choices = " or ".join(f'{_WORDS[order]} ("{order}")' for order in orders)
                 raise self._header.table.error(
                     chunk.index[row],
-                    f"the date {shown(cells.text(row))} is ambiguous: it could be {choices}, and no "
-                    f"other date settles it. Say which, as in {setting('date_order', orders[0])}.",
+                    f"the date {shown(cells.text(row))} is ambiguous: it could be {choices}, and "
+                    "no other date settles it. "
+                    f"Say which, as in {setting('date_order', orders[0])}.",
                 )
 
 

@@ -10,7 +10,7 @@ from eva_assets.arrays import Array
 from eva_assets.gauges.readers import batch, cadence, limits
 from eva_assets.gauges.readers.amounts import AmountReader, Amounts
 from eva_assets.gauges.readers.batch import Batch
-from eva_assets.gauges.readers.cells import Cells, Mask, shown
+from eva_assets.gauges.readers.cells import Cells, Mask, first_line, shown
 from eva_assets.gauges.readers.dates import DateReader, Dates
 from eva_assets.gauges.readers.header import Header
 from eva_assets.gauges.readers.options import ReadOptions, setting
@@ -50,6 +50,7 @@ class DayReader:
         self._dates = DateReader(header, self._layout.dates, options.date_order)
         self._amounts = AmountReader(options, self._layout.trace_code)
         self._width = len(self._layout.amounts)
+        self._labels = station_ids(pd.Series(self._layout.labels, dtype=object))
         self._placed: set[str] = set()
         self._is_daily = False
         limits.check_station_count(self._table.source, self._width)
@@ -75,6 +76,8 @@ class DayReader:
         for screen in self._layout.screens:
             caught = Cells.of(chunk[screen.column]).where(screen.test)[:, None]
             sieve.drop_cells(caught & missing if screen.only_if_missing else caught, screen.reason)
+        for name in self._layout.passed_over:
+            sieve.left_out[f"column {shown(name)} is not a station"] = int(sieve.rows.sum())
         sieve.drop_cells(missing, batch.MISSING)
         days = self._days(chunk, stations, dates, amounts, sieve.kept)
         return Batch(self._table.source, days, dict(+sieve.left_out), places)
@@ -117,8 +120,7 @@ class DayReader:
     def _stations(self, chunk: pd.DataFrame) -> pd.Categorical:
         """The station of each row; of a row with several, the first."""
         if self._layout.station is None:
-            only = pd.Index(self._layout.labels[:1])
-            return pd.Categorical.from_codes(np.zeros(len(chunk), dtype=np.int8), only)
+            return self._labels[np.zeros(len(chunk), dtype=np.intp)]
         return station_ids(chunk[self._layout.station])
 
     def _check_cadence(
@@ -127,7 +129,8 @@ class DayReader:
         if not dated.any():
             return
         if not self._is_daily:
-            cadence.check_not_coarser(self._table, chunk.index[dated.argmax()], dates.days[dated])
+            line, stated = first_line(chunk, dated), self._dates.follows_stated_order
+            cadence.check_not_coarser(self._table, line, dates.days[dated], stated)
             self._is_daily = True
         times = dates.minutes.astype(np.int64)
         if self._layout.hour is not None:
@@ -142,7 +145,7 @@ class DayReader:
         again = days.duplicated().to_numpy()
         if again.mean() >= 0.4 and again.sum() > 1:
             raise self._table.error(
-                lines[again.argmax()],
+                lines[int(again.argmax())],
                 "the dates repeat, and no column names the station. Add one, or name it with "
                 f"{setting('columns.station', 'NAME')}. If the data is sub-daily, sum it to days.",
             )
@@ -165,13 +168,11 @@ class DayReader:
         rows, columns = np.divmod(cells, self._width)
         lines = chunk.index.to_numpy(np.int64)[rows]
         wide = self._width > 1
-        stations = (
-            pd.Categorical.from_codes(columns, pd.Index(self._layout.labels)) if wide else ids[rows]
-        )
+        stations = self._labels[columns] if wide else ids[rows]
         mm = amounts.mm[cells]
         if np.isnan(mm).any():
             at = int(np.isnan(mm).argmax())
-            column = f"under {shown(stations[at])}, " if wide else ""
+            column = f"under {shown(str(stations[at]))}, " if wide else ""
             raise self._table.error(lines[at], column + self._fault(chunk, amounts, int(cells[at])))
         if (nameless := np.asarray(stations == "")).any():
             raise self._table.error(

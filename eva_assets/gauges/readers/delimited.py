@@ -6,14 +6,15 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from statistics import median
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from eva_assets.errors import InputError
 from eva_assets.gauges.readers import limits
-from eva_assets.gauges.readers.cells import Cells, Positions, as_text
-from eva_assets.gauges.readers.endings import check_ending
+from eva_assets.gauges.readers.cells import Cells, Positions, as_text, first_line
+from eva_assets.gauges.readers.endings import cut_ending
 from eva_assets.gauges.readers.sources import Source
 from eva_assets.gauges.readers.table import Chunks, Row, Table
 from eva_assets.gauges.readers.text import line_blocks
@@ -22,6 +23,10 @@ _SEPARATORS = ("\t", ";", ",", "|", " ")
 # Categories are the parser's fastest output, but cost a fixed time for each column.
 _MOST_CATEGORICAL_COLUMNS = 12
 _TAIL_BYTES = 2**18
+_OPEN_QUOTE = (
+    "a quotation mark opens and does not close. Remove or close it; "
+    "if the file is cut short, copy it again."
+)
 
 
 def splittings(source: Source, lines: Sequence[str], encoding: str | None) -> Iterator[Table]:
@@ -33,9 +38,12 @@ def splittings(source: Source, lines: Sequence[str], encoding: str | None) -> It
     for separator in sorted(_SEPARATORS, key=rarity):
         text = DelimitedText(source, separator, encoding)
         rows = (Row(number, text.split(line)) for number, line in enumerate(lines, 1))
-        yield Table(
-            source.name, tuple(row for row in rows if any(row.cells)), text.read, source.stem
-        )
+        head = tuple(row for row in rows if any(row.cells))
+        yield Table(source.name, head, text.read, source.stem)
+        if {len(row.cells) - len(head[0].cells) for row in head[1:]} == {1}:
+            # R's write.table gives the column of row names no heading.
+            names = Row(head[0].line, ("", *head[0].cells))
+            yield Table(source.name, (names, *head[1:]), text.read, source.stem)
 
 
 @dataclass(frozen=True)
@@ -53,27 +61,34 @@ class DelimitedText:
             return (line,)
 
     def read(self, header: Row, columns: Sequence[int]) -> Chunks:
-        width, tail, rest, last_line = len(header.cells), b"", b"", 0
+        """Each chunk waits for the next, so that the last is held until the ending is checked."""
+        width, tail = len(header.cells), b""
         waiting: pd.DataFrame | None = None
-        for line, block in self._blocks_below(header.line):
-            line, block = line - rest.count(b"\n"), rest + block
-            chunk = self._parse(block, line, width, columns)
-            rest = block if chunk is None else b""
-            if chunk is None:
-                if len(rest) > 4 * limits.LINE_BYTES:
-                    break
-                continue
+        for block, chunk in self._parsed_blocks(header.line, width, columns):
             if waiting is not None:
                 yield waiting
             waiting, tail = chunk, tail[-_TAIL_BYTES:] + block[-_TAIL_BYTES:]
-            last_line = line + block.rstrip().count(b"\n")
-        if rest:
-            raise self._open_quote(rest, line)
-        if waiting is not None:
-            rows = [self.split(row) for row in _last_lines(tail.decode(errors="ignore"))]
-            ended = tail.rstrip(b" ").endswith(b"\n")
-            check_ending(f"{self.source.name}, line {last_line}", rows, width, columns, ended)
-            yield waiting
+        if waiting is None:
+            return
+        if fault := cut_ending(tail.decode(errors="ignore"), self.split, width, columns):
+            blank_lines = tail[len(tail.rstrip()) :].removesuffix(b"\n").count(b"\n")
+            raise self._error(waiting.index[-1] - blank_lines, fault)
+        yield waiting
+
+    def _parsed_blocks(
+        self, header_line: int, width: int, columns: Sequence[int]
+    ) -> Iterator[tuple[bytes, pd.DataFrame]]:
+        unclosed = b""
+        for line, block in self._blocks_below(header_line):
+            line, block = line - unclosed.count(b"\n"), unclosed + block
+            chunk = self._parse(block, line, width, columns)
+            unclosed = block if chunk is None else b""
+            if chunk is not None:
+                yield block, chunk
+            elif len(unclosed) > 4 * limits.LINE_BYTES:
+                break
+        if unclosed:
+            raise self._open_quote(unclosed, line)
 
     def _blocks_below(self, header_line: int) -> Iterator[tuple[int, bytes]]:
         for line, block in line_blocks(self.source, self.encoding):
@@ -94,7 +109,7 @@ class DelimitedText:
             chunk = pd.read_csv(
                 io.BytesIO(names + block),
                 sep=r"\s+" if self.separator == " " else self.separator,
-                usecols=[*columns, width],
+                usecols=range(width + 1) if self.separator == " " else [*columns, width],
                 dtype="category" if len(columns) <= _MOST_CATEGORICAL_COLUMNS else object,
                 index_col=False,
                 na_filter=False,
@@ -109,8 +124,8 @@ class DelimitedText:
                 line, f"from here on the text is no table ({error}). Check it."
             ) from None
         chunk = chunk.rename(columns=int).set_axis(line + self._row_starts(block, line, len(chunk)))
-        self._check_widths(chunk, width, columns)
-        return chunk.drop(columns=width)
+        self._check_widths(chunk, width)
+        return chunk[list(columns)]
 
     def _row_starts(self, block: bytes, line: int, rows: int) -> Positions:
         """Each row's line within the block. They differ where quotes hold a line break."""
@@ -136,31 +151,30 @@ class DelimitedText:
             for part in inner
         )
 
-    def _check_widths(self, chunk: pd.DataFrame, width: int, columns: Sequence[int]) -> None:
+    def _check_widths(self, chunk: pd.DataFrame, width: int) -> None:
         too_long = Cells.of(chunk[width]).where(bool)
         if too_long.any():
             raise self._error(
-                chunk.index[too_long.argmax()],
+                first_line(chunk, too_long),
                 f"the row has more fields than the header's {width}. Put quotes around values that "
                 f"contain the separator {self.separator!r}, as a decimal comma or a name may.",
+            )
+        if self.separator != " ":
+            return
+        rows = Cells.of(chunk[0]).where(lambda text: text and not text.startswith(("#", "`")))
+        if (too_short := rows & ~Cells.of(chunk[width - 1]).where(bool)).any():
+            raise self._error(
+                first_line(chunk, too_short),
+                f"the row has fewer fields than the header's {width}, and spaces do not show which "
+                "are missing. Write NA for a missing value. If the file is cut, copy it again.",
             )
 
     def _open_quote(self, block: bytes, line: int) -> InputError:
         odd = (number for number, text in enumerate(block.split(b"\n")) if text.count(b'"') % 2)
         return self._error(line + next(odd, 0), _OPEN_QUOTE)
 
-    def _reader(self, lines: Sequence[str] | io.StringIO) -> "csv.Reader":
+    def _reader(self, lines: Sequence[str] | io.StringIO) -> Any:
         return csv.reader(lines, delimiter=self.separator, skipinitialspace=True)
 
     def _error(self, line: int, message: str) -> InputError:
         return InputError(f"{self.source.name}, line {line}: {message}")
-
-
-_OPEN_QUOTE = (
-    "a quotation mark opens and does not close. Remove or close it; "
-    "if the file is cut short, copy it again."
-)
-
-
-def _last_lines(tail: str) -> list[str]:
-    return [line for line in tail.rsplit("\n", 201)[-201:] if line.strip()]

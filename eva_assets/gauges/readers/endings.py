@@ -5,38 +5,57 @@ with those before it.
 """
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
-from eva_assets.errors import InputError
 from eva_assets.gauges.readers.cells import shown
 
+_ROWS_COMPARED = 200
 _ROWS_THAT_SHOW_A_HABIT = 10
 _UNFINISHED_NUMBER = re.compile(r"-?\d+[.,]|-?[\d.,]+[eE][-+]?")
 _NUMBER = re.compile(r"-?\d+(?:[.,](\d+))?")
+Fields = Sequence[str]
 
 
-def check_ending(
-    place: str, rows: Sequence[Sequence[str]], width: int, columns: Sequence[int], ended: bool
-) -> None:
-    """Refuse the last of `rows` if it lacks fields, or if its last number lacks digits."""
-    if not rows or (ended and (len(rows[-1]) == 1 or not any(rows[-1]))):
-        return
-    *earlier, last = rows
-    # Some programs leave out empty fields at the end of a row, but then in other rows too.
-    short = [row for row in earlier[1:] if 1 < len(row) < width]
-    usual = min(map(len, short)) if len(short) > 1 or (short and len(earlier) == 2) else width
-    if len(last) < usual and (not ended or len(last) <= max(columns)):
-        raise InputError(
-            f"{place}: the last row has {len(last)} of {width} fields, so the file looks cut "
-            "short. If it is still being written, wait; otherwise complete or remove the row."
+def cut_ending(
+    tail: str, split: Callable[[str], Fields], width: int, columns: Sequence[int]
+) -> str | None:
+    """Why the text that ends in `tail` looks cut, if it does. `columns` are those in use."""
+    lines = [line for line in tail.rsplit("\n", _ROWS_COMPARED)[-_ROWS_COMPARED:] if line.strip()]
+    if not lines or lines[-1].startswith(("# ", "```")) or lines[-1].count('"') % 2:
+        return None
+    ended = tail.rstrip(" ").endswith("\n")
+    *earlier, last = map(split, lines)
+    if ended and (len(last) == 1 or not any(last)):
+        return None
+    if len(last) < _fewest_fields(earlier, width) and (not ended or len(last) <= max(columns)):
+        return (
+            f"the last row has {len(last)} of {width} fields, so the file looks cut short. "
+            "If it is still being written, wait; otherwise complete or remove the row."
         )
     column = len(last) - 1
     above = [row[column] for row in earlier if len(row) > column]
-    if not ended and column in columns and _lacks_digits(last[column], above):
-        raise InputError(
-            f"{place}: the file stops at {shown(last[column])}, which is shorter than the numbers "
-            "above it, so it looks cut short. If the number is whole, end the line with Enter."
+    if ended or column not in columns:
+        return None
+    if _lacks_digits(last[column], above) or _lacks_padding(lines):
+        return (
+            f"the file stops at {shown(last[column])}, which is shorter than the numbers above "
+            "it, so it looks cut short. If the number is whole, end the line with Enter."
         )
+    return None
+
+
+def _fewest_fields(rows: Sequence[Fields], width: int) -> int:
+    """Some programs leave out the empty fields that end a row, but then in other rows too."""
+    # The first of the rows may be the end of a longer one.
+    counts = [len(row) for row in rows[1:] or rows]
+    return min([width, *(count for count in counts if count > 1)])
+
+
+def _lacks_padding(lines: Sequence[str]) -> bool:
+    """Whether the rows are padded to one length, as KNMI's are, and the last is shorter."""
+    above = lines[-_ROWS_THAT_SHOW_A_HABIT - 1 : -1]
+    padded = len(above) == _ROWS_THAT_SHOW_A_HABIT and all("  " in line for line in above)
+    return padded and len(set(map(len, above))) == 1 and len(lines[-1]) < len(above[0])
 
 
 def _lacks_digits(last: str, above: Sequence[str]) -> bool:

@@ -18,7 +18,7 @@ _COMPANION = re.compile(
     r"^(read_?me|licen[cs]e|copying|changelog)(\.txt)?$|^_SUCCESS$"
     r"|^(Metadaten_(?!Geographie)|Protokoll_|Beschreibung_(?!Stationen)).*\.txt$"
     r"|^(elements|sources|metadata|date_timestamp)\.txt$"
-    r"|\.(docx?|duckdb|html?|ipynb|jpe?g|log|md|md5|pdf|png|py|r|sh|sha256|svg|toml|wal|ya?ml)$",
+    r"|\.(docx?|duckdb|html?|ipynb|jpe?g|md|md5|pdf|png|py|r|sh|sha256|svg|toml|wal|ya?ml)$",
     re.IGNORECASE,
 )
 
@@ -56,17 +56,29 @@ def _matches(pattern: str, base: Path) -> list[Path]:
     if path.exists():
         return [path]
     files = []
-    for name in glob.glob(pattern, root_dir=base, recursive=True):  # noqa: PTH207 (may be absolute)
+    # Brackets that match nothing as a set of characters are taken as part of a name.
+    for name in _glob(pattern, base) or _glob(pattern.replace("[", "[[]"), base):
         match = base / name
         if holds_data(PurePath(match.name)):
             files += _files_below(match) if match.is_dir() else [match]
     return files
 
 
+def _glob(pattern: str, base: Path) -> list[str]:
+    return glob.glob(pattern, root_dir=base, recursive=True)  # noqa: PTH207 (may be absolute)
+
+
 def _files_below(folder: Path) -> list[Path]:
     def refuse(error: OSError) -> None:
         raise InputError(f"{error.filename}: {error.strerror}. Check the folder's permissions.")
 
-    walk = os.walk(folder, onerror=refuse)
-    files = (Path(parent, name) for parent, _, names in walk for name in names)
-    return [file for file in files if holds_data(file.relative_to(folder))]
+    files, visited = [], set()
+    for parent, folders, names in os.walk(folder, onerror=refuse, followlinks=True):
+        visited.add(Path(parent).resolve())
+        folders[:] = [
+            name
+            for name in sorted(folders)
+            if not _SCRATCH.search(name) and Path(parent, name).resolve() not in visited
+        ]
+        files += [Path(parent, name) for name in names if holds_data(PurePath(name))]
+    return files

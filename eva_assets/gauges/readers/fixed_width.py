@@ -1,4 +1,4 @@
-"""Providers' text that has no separators or no header: GHCN-Daily, and the lists of stations."""
+"""Providers' text that has no separators: GHCN-Daily's .dly files, and the lists of stations."""
 
 import re
 from collections.abc import Sequence
@@ -7,13 +7,11 @@ import numpy as np
 import pandas as pd
 
 from eva_assets.errors import InputError
-from eva_assets.gauges.readers.delimited import DelimitedText
+from eva_assets.gauges.readers.header_search import GHCN_NAMES
 from eva_assets.gauges.readers.sources import Source
-from eva_assets.gauges.readers.table import Chunks, Row, Table, table_of_chunks
+from eva_assets.gauges.readers.table import Chunks, Table, table_of_chunks
 from eva_assets.gauges.readers.text import line_blocks
 
-_GHCN_NAMES = ("ID", "DATE", "ELEMENT", "DATA_VALUE", "M_FLAG", "Q_FLAG", "S_FLAG", "OBS_TIME")
-_GHCN_CSV = re.compile(r"[A-Z]{2}[\w-]{9},\d{8},[A-Z][\w*]{3},-?\d+,")
 _DLY_START = re.compile(r"[A-Z]{2}[\w-]{9}\d{6}[A-Z][\w*]{3}[ \d-]{4}\d")
 _DLY_DAY = np.dtype([("value", "S5"), ("measurement", "S1"), ("quality", "S1"), ("source", "S1")])
 _DLY_MONTH = np.dtype(
@@ -32,14 +30,11 @@ _DWD_STATION = re.compile(
 
 
 def provider_table(source: Source, lines: Sequence[str], encoding: str | None) -> Table | None:
-    first = next(line for line in lines if line.strip())
+    first = next(line for line in lines if line.strip()).replace("\xa0", " ")
     if _DLY_START.match(first):
         return table_of_chunks(
-            source.name, source.stem, _GHCN_NAMES[:6], lambda: _dly(source), "line"
+            source.name, source.stem, GHCN_NAMES[:6], lambda: _dly(source), "line"
         )
-    if _GHCN_CSV.match(first):
-        read = DelimitedText(source, ",", encoding).read
-        return Table(source.name, (Row(0, _GHCN_NAMES),), read, source.stem)
     if _GHCN_STATION.fullmatch(first):
         return _station_list(source, _GHCN_STATION, encoding)
     if first.split()[:4] == ["Stations_id", "von_datum", "bis_datum", "Stationshoehe"]:
@@ -51,7 +46,7 @@ def _station_list(source: Source, pattern: re.Pattern[str], encoding: str | None
     def chunks() -> Chunks:
         for first, block in line_blocks(source, encoding):
             rows = {}
-            for number, line in enumerate(block.decode().split("\n"), first):
+            for number, line in enumerate(block.decode().replace("\xa0", " ").split("\n"), first):
                 if match := pattern.fullmatch(line):
                     rows[number] = match.groups()
                 elif line.strip("- ") and not line.startswith("Stations_id"):

@@ -1,19 +1,23 @@
 """Choosing a reader by a file's content, never by its name."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from itertools import tee
 
 from eva_assets.errors import InputError
 from eva_assets.gauges.readers.cadence import DAILY_ONLY
 from eva_assets.gauges.readers.delimited import splittings
 from eva_assets.gauges.readers.fixed_width import provider_table
-from eva_assets.gauges.readers.header import Header, find_header
+from eva_assets.gauges.readers.header import Header
+from eva_assets.gauges.readers.header_search import find_header
 from eva_assets.gauges.readers.netcdf import netcdf_tables
 from eva_assets.gauges.readers.options import Columns, ReadOptions
 from eva_assets.gauges.readers.parquet import parquet_table
 from eva_assets.gauges.readers.sources import ZIP_MAGIC, Source
-from eva_assets.gauges.readers.table import HEAD_ROWS, Table
+from eva_assets.gauges.readers.table import HEAD_ROWS, Row, Table
 from eva_assets.gauges.readers.text import first_lines, is_text
+from eva_assets.gauges.readers.vocabulary import meanings
 from eva_assets.gauges.readers.workbooks import sheet_tables
 
 _NETCDF_MAGIC = (b"\x89HDF", b"CDF\x01", b"CDF\x02", b"CDF\x05")
@@ -45,18 +49,24 @@ def headers_in(source: Source, options: ReadOptions, days: bool) -> Iterator[Hea
         yield _text_header(source, options, days)
 
 
-def require_header(readings: Sequence[Table], stated: Columns, days: bool) -> Header:
+def require_header(readings: Iterable[Table], stated: Columns, days: bool) -> Header:
+    readings, again = tee(readings)
     header = find_header(readings, stated, days)
     if header is not None:
         return header
-    table = readings[0]
+    table = next(again)
     if not table.head:
         raise _empty(table.source)
-    widest = Header(table, max(table.head, key=lambda row: sum(map(bool, row.cells))), stated)
+    widest = Header(table, max(table.head, key=_likeness_to_header), stated)
     if widest.named("messdatumbeginn") is not None:
         raise widest.error(f"this is DWD's monthly or yearly product. {DAILY_ONLY}")
     wanted = ("date", "amount") if days else ("lon", "lat")
     raise widest.lacks(next((role for role in wanted if not widest.candidates(role)), wanted[0]))
+
+
+def _likeness_to_header(row: Row) -> tuple[int, int]:
+    names = [cell for cell in row.cells if cell]
+    return sum(bool(meanings(name)) for name in names) * (len(names) > 1), len(row.cells)
 
 
 def _text_header(source: Source, options: ReadOptions, days: bool) -> Header:
@@ -71,7 +81,7 @@ def _text_header(source: Source, options: ReadOptions, days: bool) -> Header:
         raise _empty(source.name)
     if table := provider_table(source, lines, encoding):
         return require_header([table], Columns(), days)
-    return require_header(list(splittings(source, lines, encoding)), options.columns, days)
+    return require_header(splittings(source, lines, encoding), options.columns, days)
 
 
 def _sheet_headers(source: Source, stated: Columns, days: bool) -> Iterator[Header | OtherSheet]:
@@ -81,9 +91,16 @@ def _sheet_headers(source: Source, stated: Columns, days: bool) -> Iterator[Head
     headers = [find_header([table], stated, days) for table in tables]
     if not any(headers):
         require_header([max(tables, key=lambda table: len(table.head))], stated, days)
+    gauges = sum(1 for header in headers if header and not header.is_station_list)
     for table, header in zip(tables, headers, strict=True):
-        rows = sum(len(chunk) for chunk in table.read(table.head[0], [0])) + 1
-        yield header or OtherSheet(table.source, rows)
+        if header is None:
+            rows = sum(len(chunk) for chunk in table.read(table.head[0], [0]))
+            yield OtherSheet(table.source, rows + 1)
+        elif gauges == 1 or re.fullmatch(r"(18|19|20)\d\d", table.label):
+            # A sheet's name is a station's only if there are several, and they are not years.
+            yield replace(header, table=replace(table, label=source.stem))
+        else:
+            yield header
 
 
 def _empty(name: str) -> InputError:

@@ -1,6 +1,5 @@
-"""Finding the row of column names among titles and notes, and the columns in it."""
+"""A row of column names, and the columns that play each role."""
 
-from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -93,7 +92,7 @@ class Header:
     @cached_property
     def date_column(self) -> int | None:
         """The column of whole dates, or failing that of years."""
-        if self.has_date_parts and self.stated_column("date") is None:
+        if self.has_date_parts:
             return self.first("year")
         for role in ("date", "year", "day", "month"):
             if self.candidates(role):
@@ -103,10 +102,12 @@ class Header:
 
     @property
     def has_date_parts(self) -> bool:
-        days = (self.candidates("month") and self.candidates("day")) or self.candidates(
-            "day_of_year"
-        )
-        return bool(self.candidates("year") and days)
+        day = self.first("day") if self.candidates("month") else None
+        day = self.first("day_of_year") if day is None else day
+        if day is None or not self.candidates("year") or self.stated_column("date") is not None:
+            return False
+        # Beside a column of whole dates, "day" may be the day of the week.
+        return not (self.candidates("date") and self.below and self.below[-1].cell(day).isalpha())
 
     @property
     def has_coordinates(self) -> bool:
@@ -114,51 +115,5 @@ class Header:
 
     @property
     def is_station_list(self) -> bool:
-        return self.has_coordinates and (
-            self.date_column is None or not (self.candidates("amount") or self.candidates("date"))
-        )
-
-
-def find_header(readings: Iterable[Table], stated: Columns, days: bool = True) -> Header | None:
-    """The header of a table of days or of stations, under the first reading that shows one."""
-    fallback = None
-    for table in readings:
-        headers = list(_plausible_headers(table, stated, days))
-        lines = {header.row.line for header in headers}
-        for header in headers:
-            if _heads_data(header, lines, days):
-                return header
-        sure = (h for h in headers if h.has_coordinates or h.candidates("amount") or not h.below)
-        fallback = fallback or next(sure, None)
-    return fallback
-
-
-def _plausible_headers(table: Table, stated: Columns, days: bool) -> Iterator[Header]:
-    dated_rows = 0
-    for row in table.head:
-        header = Header(table, row, stated)
-        if row.line and is_date(row.cells[0]):
-            dated_rows += 1
-            if dated_rows > 10:
-                return
-        elif len(row.cells) > 1 and (
-            header.has_coordinates or (days and header.date_column is not None)
-        ):
-            yield header
-
-
-def _heads_data(header: Header, header_lines: set[int], days: bool) -> bool:
-    """Whether dates or coordinates follow, before any other row that could be the header."""
-    if header.row.line == 0:
-        return True
-    column = header.date_column if days else None
-    for row in header.below[:4]:
-        if row.line in header_lines:
-            return False
-        if column is not None and not header.is_station_list:
-            text = row.cell(column)
-            if is_date(text) or (text.isdigit() and column == header.first("year")):
-                return not any(is_date(name) and not name.isdigit() for name in header.names)
-        elif any(letter.isdigit() for letter in row.cell(header.candidates("lat")[0])):
-            return not header.table.head[-1].cell(header.candidates("lat")[0]).isalpha()
-    return False
+        days = self.candidates("amount") or self.candidates("date") or self.has_date_parts
+        return self.has_coordinates and not days

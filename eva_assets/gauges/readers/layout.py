@@ -33,6 +33,7 @@ class Layout:
     """Columns by position. Without a `station` column, `labels` name the columns of `amounts`.
 
     `units` are the millimetres per unit that the file states for each of `amounts`.
+    `passed_over` names the columns among the stations that hold something else, such as a total.
     """
 
     dates: tuple[int, ...]
@@ -40,6 +41,7 @@ class Layout:
     units: tuple[float | None, ...]
     station: int | None = None
     labels: tuple[str, ...] = ()
+    passed_over: tuple[str, ...] = ()
     hour: int | None = None
     unit_column: int | None = None
     units_line: int | None = None
@@ -84,16 +86,16 @@ def long_layout(header: Header, dates: tuple[int, ...], station: int | None, amo
         (unit,),
         station,
         (header.table.label,),
-        _hour_column(header, dates),
-        header.first("unit"),
-        units_row.line if units_row else None,
+        hour=_hour_column(header, dates),
+        unit_column=header.first("unit"),
+        units_line=units_row.line if units_row else None,
         screens=_plain_screens(header, amount),
         places={role: column for role in roles if (column := header.first(role)) is not None},
     )
 
 
 def _date_columns(header: Header) -> tuple[int, ...]:
-    if header.has_date_parts and header.stated_column("date") is None:
+    if header.has_date_parts:
         monthly = header.candidates("month") and header.candidates("day")
         roles = ("year", "month", "day") if monthly else ("year", "day_of_year")
         return tuple(header.candidates(role)[0] for role in roles)
@@ -120,10 +122,12 @@ def _amount_column(header: Header, dates: tuple[int, ...], station: int | None) 
     amount = rivals[0]
     name = header.names[amount]
     unknown = [other for other in header.names if not (meanings(other) or is_unnamed(other))]
-    if station is None and unknown and meanings(name)["amount"] and not split_unit(name)[1]:
+    if split_unit(name)[1]:
+        unknown = [other for other in unknown if split_unit(other)[1]]
+    if station is None and unknown and meanings(name)["amount"]:
         raise header.error(
-            f"{shown(name)} could be the amount, or one station beside {shown(unknown[0])}. For the "
-            f"first, set {setting('columns.amount', name)}; for the second, rename the column."
+            f"{shown(name)} could be the amount, or one station beside {shown(unknown[0])}. For "
+            f"the first, set {setting('columns.amount', name)}; for the second, rename the column."
         )
     return amount
 
@@ -158,6 +162,11 @@ def _wide_layout(header: Header, dates: tuple[int, ...]) -> Layout:
         tuple(columns),
         tuple(u or _unit_nearby(header, units_row, c) for u, c in zip(units, columns, strict=True)),
         labels=labels,
+        passed_over=tuple(
+            name
+            for c, name in enumerate(header.names)
+            if c > max(dates) and name and c not in columns
+        ),
         hour=_hour_column(header, dates),
         unit_column=header.first("unit"),
         units_line=units_row.line if units_row else None,

@@ -5,6 +5,7 @@ from eva_assets.errors import InputError
 FILE_BYTES = 32 * 2**30
 UNPACKED_BYTES = 64 * 2**30
 WORKBOOK_UNPACKED_BYTES = 2**30
+SHEET_CELLS = 100_000_000
 # Gauge tables pack by a factor of 5 to 50. The ratio is tested only past the first size.
 RATIO_FROM_BYTES = 64 * 2**20
 PACKING_RATIO = 500

@@ -42,13 +42,15 @@ def netcdf_tables(source: Source, options: ReadOptions) -> Iterator[list[Table]]
 def _open(source: Source, path: Path) -> "Dataset":
     try:
         import cftime  # noqa: F401
-        import h5netcdf  # noqa: F401
+        import h5netcdf  # type: ignore[import-untyped]  # noqa: F401
         import xarray
     except ImportError:
         raise InputError(
             f"{source.name}: reading NetCDF needs the extra netcdf. "
             "Install it with: pip install 'eva-assets[netcdf]'"
         ) from None
+    if source.start().startswith(b"CDF\x05"):
+        raise InputError(f"{source.name}: CDF-5 cannot be read. Save the file as NetCDF-4.")
     engine = "scipy" if source.start().startswith(b"CDF") else "h5netcdf"
     try:
         return xarray.open_dataset(

@@ -30,7 +30,8 @@ def parquet_table(source: Source, path: Path) -> Table:
     def chunks() -> Chunks:
         try:
             with duckdb.connect(config=_CONFIG) as connection:
-                rows, line = relation(connection), 1
+                rows: Any = relation(connection)
+                line = 1
                 vectors = max(1, 2 * BATCH_ROWS // (_VECTOR_ROWS * len(names)))
                 while len(chunk := rows.fetch_df_chunk(vectors)):
                     yield _in_utc(chunk).set_axis(range(line, line + len(chunk)))

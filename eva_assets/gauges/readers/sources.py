@@ -86,7 +86,7 @@ def sources_in(path: Path, name: str) -> Iterator[Source]:
     """The file itself, or what is packed in it. Fails if the file changes meanwhile."""
     size, written = _state(path)
     limits.check_file_size(name, size)
-    yield from _unpack(Source(name, partial(path.open, "rb"), size, path), depth=0)
+    yield from _unpack(Source(name, lambda: path.open("rb"), size, path), depth=0)
     if _state(path) != (size, written):
         raise InputError(f"{name}: the file changed while it was being read. Try again.")
 

@@ -1,19 +1,21 @@
 """Tables of stations, and the coordinates that tables of days carry."""
 
+import re
+
 import numpy as np
 import pandas as pd
 
 from eva_assets.arrays import Array
 from eva_assets.gauges.readers import limits
 from eva_assets.gauges.readers.amounts import MISSING_WORD
-from eva_assets.gauges.readers.cells import Cells, shown
+from eva_assets.gauges.readers.cells import Cells, as_text, first_line, shown
 from eva_assets.gauges.readers.coordinates import read_degrees
 from eva_assets.gauges.readers.header import Header
 from eva_assets.gauges.readers.layout import station_column
 from eva_assets.gauges.readers.numbers import NumberReader, plain, readings
 from eva_assets.gauges.readers.options import ReadOptions, setting
 from eva_assets.gauges.readers.table import Table
-from eva_assets.gauges.readers.vocabulary import is_unnamed, meanings
+from eva_assets.gauges.readers.vocabulary import is_units_row, is_unnamed, meanings
 
 _MISSING_NUMBERS = [-999, -999.9, -9999, -9999.9, -99999]
 _RESERVED = ("station", "lon", "lat")
@@ -95,14 +97,16 @@ def _holds_text(header: Header, column: int) -> bool:
 
 
 def _station_rows(header: Header, lon: int, lat: int) -> pd.DataFrame:
-    """The rows below the header, less blank ones, notes and a row of units."""
+    """The rows below the header, less blank ones, notes, units, totals and repeated headers."""
     parts, count = [], 0
     for chunk in header.table.read(header.row, range(len(header.names))):
-        filled = sum(Cells.of(chunk[column]).where(bool).astype(int) for column in chunk)
-        digits = [Cells.of(chunk[column]).where(_has_digit) for column in (lon, lat)]
-        units = Cells.of(chunk[lat]).where(_is_heading)
-        notes = (filled == 0) | ((filled == 1) & Cells.of(chunk[0]).where(_is_note))
-        parts.append(chunk[digits[0] | digits[1] | ~(notes | units)].astype(object))
+        first, latitudes = Cells.of(chunk[0]), Cells.of(chunk[lat])
+        placed = latitudes.where(_has_digit) | Cells.of(chunk[lon]).where(_has_digit)
+        skipped = first.where(lambda text: re.fullmatch(r"(?i)totals?|sum|mean|average", text))
+        skipped &= np.arange(len(chunk)) == len(chunk) - 1
+        others = chunk[~placed].to_numpy(object)
+        skipped[~placed] = [_is_aside([*map(as_text, cells)], header) for cells in others]
+        parts.append(chunk[~skipped].astype(object))
         count += len(parts[-1])
         limits.check_station_count(header.table.source, count)
     if not count:
@@ -114,12 +118,10 @@ def _has_digit(text: str) -> bool:
     return any(letter.isdigit() for letter in text)
 
 
-def _is_heading(text: str) -> bool:
-    return "lat" in meanings(text) or "°" in text or "deg" in text.casefold()
-
-
-def _is_note(text: str) -> bool:
-    return text.startswith(("#", "`", "*")) or ": " in text or text.count(" ") > 3
+def _is_aside(cells: list[str], header: Header) -> bool:
+    """Whether a row without coordinates is something other than a station that lacks them."""
+    note = not any(cells[1:]) and re.search(r"^[#`*]|: |( .*){4}", cells[0])
+    return bool(note) or is_units_row(cells) or tuple(cells) == header.names
 
 
 def _other_column(table: Table, column: pd.Series, name: str, options: ReadOptions) -> pd.Series:
@@ -154,7 +156,9 @@ def _texts(column: pd.Series) -> pd.Series:
 
 def _without_repeats(table: Table, stations: pd.DataFrame) -> pd.DataFrame:
     if (nameless := stations["station"] == "").any():
-        raise table.error(int(nameless.idxmax()), "the row has no station. Give its id.")
+        raise table.error(
+            first_line(stations, nameless.to_numpy()), "the row has no station. Give its id."
+        )
     numeric = [name for name in stations if stations[name].dtype.kind == "f"]
     stations = stations.drop_duplicates(["station", *numeric])
     again = stations["station"].duplicated()

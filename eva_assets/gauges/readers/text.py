@@ -41,9 +41,15 @@ def line_blocks(
 
 
 def first_lines(source: Source, encoding: str | None, count: int) -> list[str]:
+    """`count` lines, after the comments at the top, in which KNMI lists hundreds of stations."""
     with closing(line_blocks(source, encoding, 2**16)) as blocks:
         lines = (line for _, block in blocks for line in block.splitlines())
-        return [line.decode() for line in islice(lines, count)]
+        top = []
+        for line in islice(lines, 20 * count):
+            top.append(line)
+            if not line.startswith(b"#"):
+                break
+        return [line.decode() for line in (*top, *islice(lines, count))]
 
 
 def is_text(source: Source, encoding: str | None) -> bool:

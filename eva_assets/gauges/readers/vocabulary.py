@@ -2,9 +2,10 @@
 
 import re
 import unicodedata
+from collections.abc import Sequence
 from functools import lru_cache
 
-from eva_assets.gauges.readers.units import split_unit
+from eva_assets.gauges.readers.units import mm_per_unit, split_unit
 
 _GAUGE = "(?:rain)?(?:stations?|stn|sta|stat|site|gauge|gage|location|estacion|estacao|stazione)"
 _RAIN = (
@@ -42,8 +43,8 @@ _PATTERNS = {
     "unit": ("units?|einheit",),
     "element": ("element|datatype|variable|parameter",),
     "period": ("periodoverwhich.*days|daysaccumulated|accumulationdays",),
-    "lon": (f"(?:{_GAUGE})?(?:lon|long|lng|longitude|longitud|laenge|lange)|geog?r?laenge", "x"),
-    "lat": (f"(?:{_GAUGE})?(?:lat|latitude|latitud|breite)|geog?r?breite", "y"),
+    "lon": (f"(?:{_GAUGE})?(?:lon|long|lng|longitude|longitud|laenge|lange)|geog?r?laenge",),
+    "lat": (f"(?:{_GAUGE})?(?:lat|latitude|latitud|breite)|geog?r?breite",),
     "elevation": (
         f"(?:{_GAUGE})?(?:elev|elevation|alt|altitude|hoe?he|hght)(?:m|masl)?",
         "heightm?",
@@ -60,6 +61,9 @@ _COMPILED = {role: [re.compile(p) for p in patterns] for role, patterns in _PATT
 _DECORATION = re.compile(r"[(\[].*[)\]]|[ _.](deg|degrees|dd|wgs84|east|north)$")
 # Brackets that give a unit which is not known, or not a daily one, must not be passed over.
 _QUANTITY = re.compile(r"\d|/|%|\b(mm|m|in|inch|inches|hourly|monthly|annual|cumulative)\b")
+
+
+_UNIT_OR_FORMAT = re.compile(r"[-–=ymdhs/.: ]*|[(\[].*[)\]]|°.?|deg.*|units?|text|mm/.*", re.I)
 
 
 def key(name: str) -> str:
@@ -84,6 +88,11 @@ def meanings(name: str) -> dict[str, int]:
             if any(map(pattern.fullmatch, amount if role == "amount" else plain)):
                 found.setdefault(role, rank)
     return found
+
+
+def is_units_row(cells: Sequence[str]) -> bool:
+    """Whether a row holds nothing but units, date formats and fillers."""
+    return all(_UNIT_OR_FORMAT.fullmatch(cell) or mm_per_unit(cell) for cell in cells)
 
 
 def is_unnamed(name: str) -> bool:

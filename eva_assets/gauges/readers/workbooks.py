@@ -38,6 +38,11 @@ def sheet_tables(source: Source) -> Iterator[Table]:
 
 
 def _sheet_table(source: str, label: str, rows: list[list[Any]]) -> Table:
+    if len(rows) * max(map(len, rows)) > limits.SHEET_CELLS:
+        raise InputError(
+            f"{source}: the sheet spans more than {limits.SHEET_CELLS:,} cells, which is the "
+            "limit. Clear any stray cells far from the table, or save it as CSV."
+        )
     cells = pd.DataFrame(rows, index=range(1, len(rows) + 1), dtype=object)
     cells = cells.dropna(axis=1, how="all")
     cells = cells.set_axis(range(cells.shape[1]), axis=1)
@@ -61,8 +66,14 @@ def _xlsx_sheets(path: Path) -> Sheets:
         for sheet in book.worksheets:
             # Some programs record a wrong size, and rows past it would be lost.
             sheet.reset_dimensions()
-            sheets[sheet.title] = [[_xlsx_value(cell) for cell in row] for row in sheet.rows]
+            sheets[sheet.title] = [_trimmed([*map(_xlsx_value, row)]) for row in sheet.rows]
         return sheets
+
+
+def _trimmed(row: list[Any]) -> list[Any]:
+    while row and row[-1] is None:
+        row.pop()
+    return row
 
 
 def _xlsx_value(cell: Any) -> Any:
