@@ -20,8 +20,6 @@ from eva_assets.gauges.readers.table import Chunks, Row, Table
 from eva_assets.gauges.readers.text import line_blocks
 
 _SEPARATORS = ("\t", ";", ",", "|", " ")
-# Categories are the parser's fastest output, but cost a fixed time for each column.
-_MOST_CATEGORICAL_COLUMNS = 12
 _TAIL_BYTES = 2**18
 _OPEN_QUOTE = (
     "a quotation mark opens and does not close. Remove or close it; "
@@ -110,7 +108,8 @@ class DelimitedText:
                 io.BytesIO(names + block),
                 sep=r"\s+" if self.separator == " " else self.separator,
                 usecols=range(width + 1) if self.separator == " " else [*columns, width],
-                dtype="category" if len(columns) <= _MOST_CATEGORICAL_COLUMNS else object,
+                # Not "category", under which pandas reads the id 007 as the number 7.
+                dtype=object,
                 index_col=False,
                 na_filter=False,
                 skip_blank_lines=False,

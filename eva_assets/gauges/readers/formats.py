@@ -22,7 +22,8 @@ from eva_assets.gauges.readers.workbooks import sheet_tables
 
 _NETCDF_MAGIC = (b"\x89HDF", b"CDF\x01", b"CDF\x02", b"CDF\x05")
 _DWD_START = b"Stations_id"
-_WORKBOOK_MAGIC = (*ZIP_MAGIC, b"\xd0\xcf\x11\xe0")
+# .xlsx, .xls, and .xls without its container, as some loggers write it.
+_WORKBOOK_MAGIC = (*ZIP_MAGIC, b"\xd0\xcf\x11\xe0", b"\x09\x08")
 
 
 @dataclass(frozen=True)
