@@ -1,8 +1,8 @@
 """Gauge files and data frames, read as daily amounts in millimetres and station coordinates.
 
 A file is unpacked (`sources`), recognised by its content (`formats`) and presented as a `Table` of
-raw cells. Every table then takes one path: `header` finds the column names, `layout` says what the
-columns mean, and `days` turns the cells into batches.
+raw cells. Every table then takes one path: `header_search` finds the column names, `layout` and
+`providers` say what the columns mean, and `days` turns the cells into batches.
 """
 
 from eva_assets.gauges.readers.batch import Batch

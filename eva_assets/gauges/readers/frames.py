@@ -5,7 +5,7 @@ import pandas as pd
 from eva_assets.errors import InputError
 from eva_assets.gauges.readers.date_spellings import is_date
 from eva_assets.gauges.readers.table import Table, table_of_chunks
-from eva_assets.gauges.readers.vocabulary import meanings
+from eva_assets.gauges.readers.vocabulary import is_unnamed, meanings
 
 
 def frame_table(frame: pd.DataFrame | pd.Series) -> Table:
@@ -24,6 +24,16 @@ def frame_table(frame: pd.DataFrame | pd.Series) -> Table:
     for column in cells.select_dtypes("datetimetz"):
         cells[column] = cells[column].dt.tz_localize(None)
     return table_of_chunks("data frame", "gauge", names, lambda: iter([cells]), "row")
+
+
+def station_frame_table(frame: pd.DataFrame) -> Table:
+    """As `frame_table`; an index of numbers other than 0, 1, 2… holds ids if no column does."""
+    if isinstance(frame, pd.DataFrame) and frame.index.names == [None]:
+        roles = {role for name in frame.columns for role in meanings(str(name))}
+        has_ids = roles & {"station", "name"} or any(is_unnamed(str(name)) for name in frame)
+        if not has_ids and not frame.index.equals(pd.RangeIndex(len(frame))):
+            frame = frame.rename_axis("station")
+    return frame_table(frame)
 
 
 def _level_name(level: pd.Index, taken: set[str]) -> str | None:

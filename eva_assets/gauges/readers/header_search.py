@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import tee
 
-from eva_assets.gauges.readers.date_spellings import is_date
+from eva_assets.gauges.readers.date_spellings import is_date, spell
 from eva_assets.gauges.readers.header import Header
 from eva_assets.gauges.readers.options import Columns
 from eva_assets.gauges.readers.table import Row, Table
@@ -31,7 +31,8 @@ def _header_of_days(readings: Iterable[Table], stated: Columns) -> Header | None
             if _has_dates_below(header):
                 return header
             # Its rows will be refused, with their lines.
-            if header.candidates("amount") or header.named("messdatum") or not header.below:
+            provider = header.named("messdatum", "yyyymmdd") is not None
+            if provider or header.candidates("amount") or not header.below:
                 fallback = fallback or header
     return fallback
 
@@ -39,7 +40,9 @@ def _header_of_days(readings: Iterable[Table], stated: Columns) -> Header | None
 def _dated_headers(table: Table, stated: Columns) -> Iterator[Header]:
     dated_rows = 0
     for row in table.head:
-        if row.line and any(is_date(cell) and not cell.isdigit() for cell in row.cells):
+        # Station ids in a header may look like dates, such as 37001 or 05-1948.
+        start = [cell for cell in row.cells if cell][:2]
+        if row.line and any(spell(cell).dates and not cell.isdigit() for cell in start):
             dated_rows += 1
             if dated_rows > 20:
                 return

@@ -180,7 +180,8 @@ def _is_gauge(header: Header, column: int, dates: tuple[int, ...]) -> bool:
     if re.search(r"(?i)\b(monthly|annual|hourly)\b", name):
         raise header.error(f"the column {shown(name)} is not daily. {DAILY_ONLY}")
     if not is_unnamed(name):
-        return not _NOT_A_STATION.intersection(meanings(name))
+        # Two letters, such as DD or MM, are more likely a station's code than part of a date.
+        return len(name) <= 2 or not _NOT_A_STATION.intersection(meanings(name))
     if column > max(dates) and any(row.cell(column) for row in header.below):
         raise header.error(f"column {column + 1} has values but no name. Give its station's id.")
     return False

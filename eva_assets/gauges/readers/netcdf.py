@@ -56,7 +56,7 @@ def _open(source: Source, path: Path) -> "Dataset":
         return xarray.open_dataset(
             path, engine=engine, decode_times=False, decode_timedelta=False, cache=False
         )
-    except (OSError, ValueError, TypeError, IndexError, KeyError) as error:
+    except (OSError, ValueError, TypeError, LookupError) as error:
         raise damaged(source.name, str(error).splitlines()[0]) from None
 
 

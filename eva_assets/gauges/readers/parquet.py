@@ -30,7 +30,8 @@ def parquet_table(source: Source, path: Path) -> Table:
     def chunks() -> Chunks:
         try:
             with duckdb.connect(config=_CONFIG) as connection:
-                rows: Any = relation(connection)
+                # A relation cannot be fetched in parts, but a connection can.
+                rows = connection.execute(relation(connection).sql_query())
                 line = 1
                 vectors = max(1, 2 * BATCH_ROWS // (_VECTOR_ROWS * len(names)))
                 while len(chunk := rows.fetch_df_chunk(vectors)):

@@ -16,12 +16,15 @@ _KNMI_STATION = re.compile(r"#\s*(\d+):?\s+(-?\d+\.\d+)\s+(-?\d+\.\d+)\s+(-?\d+\
 
 def layout_of(header: Header) -> Layout:
     # The user's column names are meant for their own tables, which may lie beside a provider's.
-    unaided = replace(header, stated=Columns())
+    stated = {role: header.stated_column(role) for role in Columns.model_fields}
+    absent = {role: None for role, column in stated.items() if column is None}
+    known = replace(header, stated=header.stated.model_copy(update=absent))
     for provider in (_ghcn, _knmi, _ecad, _dwd, _climate_data_online):
-        layout = provider(unaided)
-        if layout and header.stated_column("amount") in (None, *layout.amounts):
-            station = header.stated_column("station")
-            return layout if station is None else replace(layout, station=station)
+        layout = provider(known)
+        if layout and stated["amount"] in (None, *layout.amounts):
+            station = layout.station if stated["station"] is None else stated["station"]
+            dates = layout.dates if stated["date"] is None else (stated["date"],)
+            return replace(layout, station=station, dates=dates)
     return plain_layout(header)
 
 

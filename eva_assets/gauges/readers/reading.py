@@ -12,7 +12,7 @@ from eva_assets.gauges.readers.batch import OTHER_SHEET, Batch
 from eva_assets.gauges.readers.cells import shown
 from eva_assets.gauges.readers.days import DayReader
 from eva_assets.gauges.readers.formats import OtherSheet, headers_in, require_header
-from eva_assets.gauges.readers.frames import frame_table
+from eva_assets.gauges.readers.frames import frame_table, station_frame_table
 from eva_assets.gauges.readers.header import Header
 from eva_assets.gauges.readers.options import ReadOptions
 from eva_assets.gauges.readers.sources import sources_in
@@ -61,7 +61,8 @@ def read_frame(frame: pd.DataFrame, options: ReadOptions) -> Iterator[Batch]:
 
 def read_station_frame(frame: pd.DataFrame, options: ReadOptions) -> pd.DataFrame:
     """As `read_stations`, for a frame. The ids may be its index."""
-    return station_table(require_header([frame_table(frame)], options.columns, days=False), options)
+    header = require_header([station_frame_table(frame)], options.columns, days=False)
+    return station_table(header, options)
 
 
 def _batches(found: Header | OtherSheet, options: ReadOptions) -> Iterator[Batch]:

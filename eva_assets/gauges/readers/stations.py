@@ -87,13 +87,15 @@ def _id_column(header: Header) -> int | None:
         return column
     if is_unnamed(header.names[0]):
         return 0
-    if header.stated.station is None and not meanings(header.names[0]) and _holds_text(header, 0):
+    # Numbering the rows in place of ids that went unrecognised would misplace the stations.
+    unknown = not meanings(header.names[0]) and 0 not in (header.first("lon"), header.first("lat"))
+    if unknown and _looks_like_ids([row.cell(0) for row in header.below]):
         raise header.lacks("station")
     return None
 
 
-def _holds_text(header: Header, column: int) -> bool:
-    return any(row.cell(column) and not readings(row.cell(column)) for row in header.below)
+def _looks_like_ids(cells: list[str]) -> bool:
+    return bool(cells) and all(cell.isdigit() or not readings(cell) for cell in cells)
 
 
 def _station_rows(header: Header, lon: int, lat: int) -> pd.DataFrame:

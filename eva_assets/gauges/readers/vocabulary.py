@@ -20,8 +20,9 @@ _FILLER = "(?:daily|day|total|sum|amount|depth|height|observed|obs|value|24h|24h
 _PATTERNS = {
     "station": (
         "station",
-        f"{_GAUGE}(?:id|no|nr|num|number|nummer|code|identifier)?|.*stationnumber|climateid"
-        "|(?:id|code|codigo|num)(?:station|estacion|poste)|poste|станция",
+        f"{_GAUGE}(?:id|no|nr|num|number|nummer|code|identifier)|.*stationnumber|climateid"
+        "|(?:id|code|codigo|num)(?:station|estacion|poste)",
+        f"{_GAUGE}|poste|станция",
         "id|code",
     ),
     "name": (f"(?:{_GAUGE})?(?:name|naam)|place|nom|nombre",),
@@ -78,14 +79,17 @@ def meanings(name: str) -> dict[str, int]:
     """The roles that a column of this name may play, each with its rank (0 is surest)."""
     if len(name) > 80:
         return {}
-    plain = {key(name), key(_DECORATION.sub("", name.casefold()))}
     stem, unit = split_unit(name)
     brackets = "".join(match[0] for match in _DECORATION.finditer(stem))
-    amount = {key(stem)} if _QUANTITY.search(brackets) else {key(_DECORATION.sub("", stem))}
+    usual = {key(name), key(_DECORATION.sub("", name.casefold()))}
+    keys = {
+        "amount": {key(stem if _QUANTITY.search(brackets) else _DECORATION.sub("", stem))},
+        "summary": {key(stem)},
+    }
     found = {"amount": 2} if unit and not stem else {}
     for role, patterns in _COMPILED.items():
         for rank, pattern in enumerate(patterns):
-            if any(map(pattern.fullmatch, amount if role == "amount" else plain)):
+            if any(map(pattern.fullmatch, keys.get(role, usual))):
                 found.setdefault(role, rank)
     return found
 

@@ -38,12 +38,14 @@ def sheet_tables(source: Source) -> Iterator[Table]:
 
 
 def _sheet_table(source: str, label: str, rows: list[list[Any]]) -> Table:
-    if len(rows) * max(map(len, rows)) > limits.SHEET_CELLS:
+    width = max(map(len, rows))
+    if len(rows) * width > limits.SHEET_CELLS:
         raise InputError(
             f"{source}: the sheet spans more than {limits.SHEET_CELLS:,} cells, which is the "
             "limit. Clear any stray cells far from the table, or save it as CSV."
         )
-    cells = pd.DataFrame(rows, index=range(1, len(rows) + 1), dtype=object)
+    full = [row + [None] * (width - len(row)) for row in rows]
+    cells = pd.DataFrame(full, index=range(1, len(rows) + 1), dtype=object)
     cells = cells.dropna(axis=1, how="all")
     cells = cells.set_axis(range(cells.shape[1]), axis=1)
     filled = cells.dropna(how="all")

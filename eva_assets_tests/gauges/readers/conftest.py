@@ -1,0 +1,62 @@
+from collections import Counter
+from dataclasses import dataclass
+
+import pandas as pd
+import pytest
+
+from eva_assets.gauges.readers import ReadOptions, read_observations
+
+
+@dataclass(frozen=True)
+class Reading:
+    """All the batches of some input, in plain Python values."""
+
+    batches: list
+
+    @property
+    def table(self):
+        parts = [batch.days.astype({"station": str}) for batch in self.batches]
+        return pd.concat(parts, ignore_index=True)
+
+    @property
+    def days(self):
+        rows = self.table.itertuples()
+        return sorted((row.station, f"{row.date:%Y-%m-%d}", row.precip_mm) for row in rows)
+
+    @property
+    def amounts(self):
+        return self.table["precip_mm"].tolist()
+
+    @property
+    def left_out(self):
+        return dict(sum((Counter(batch.left_out) for batch in self.batches), Counter()))
+
+    @property
+    def stations(self):
+        return [row for batch in self.batches for row in batch.stations.to_dict("records")]
+
+
+@pytest.fixture(scope="session")
+def gather():
+    return lambda batches: Reading(list(batches))
+
+
+@pytest.fixture(scope="session")
+def read_path(gather):
+    return lambda *paths, **options: gather(read_observations(paths, ReadOptions(**options)))
+
+
+@pytest.fixture
+def write(tmp_path):
+    def write(content, name="rain.csv"):
+        path = tmp_path / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return path
+
+    return write
+
+
+@pytest.fixture
+def read(write, read_path):
+    return lambda content, name="rain.csv", **options: read_path(write(content, name), **options)

@@ -1,0 +1,63 @@
+import pandas as pd
+import pytest
+
+from eva_assets.errors import InputError
+from eva_assets.gauges.readers import ReadOptions, read_stations
+
+
+def test_every_provider_file_gives_its_days_total_and_maximum(reference_data, read_path):
+    pytest.importorskip("xarray")
+    folder = reference_data / "formats"
+    expected = pd.read_csv(folder / "expected.csv", keep_default_na=False)
+    assert len(expected) > 0
+    for row in expected.itertuples():
+        amounts = read_path(folder / row.file, input_units=row.units_to_state or None).amounts
+        assert len(amounts) == row.days, row.file
+        assert sum(amounts) == pytest.approx(row.total_mm, abs=0.051), row.file
+        assert max(amounts, default=0) == pytest.approx(row.max_mm, abs=0.051), row.file
+        if row.units_to_state:
+            with pytest.raises(InputError, match="input_units"):
+                read_path(folder / row.file)
+
+
+def test_the_monthly_look_alike_is_refused(reference_data, read_path):
+    with pytest.raises(InputError, match="monthly"):
+        read_path(reference_data / "formats" / "USW00094728.csv", input_units="mm")
+
+
+def test_the_papers_file_agrees_with_a_plain_reading(reference_data, read_path):
+    path = reference_data / "eva2017" / "precip.csv"
+    plain, reading = pd.read_csv(path), read_path(path, input_units="in")
+    present, days = plain.dropna(), reading.table
+    assert reading.left_out == {"missing value": len(plain) - len(present)}
+    assert days["station"].tolist() == present["stations.num"].astype(str).tolist()
+    assert (days["date"].to_numpy() == pd.to_datetime(present["dts"], format="%m/%d/%Y")).all()
+    assert abs(days["precip_mm"].to_numpy() - 25.4 * present["prcp"]).max() < 1e-9
+    assert days["line"].tolist() == (present.index + 2).tolist()
+
+
+@pytest.mark.parametrize("name", ["precip_sample.csv", "precip_sample.xlsx"])
+def test_the_resaved_observations_equal_the_original(reference_data, read_path, name):
+    original = read_path(reference_data / "eva2017" / "precip.csv", input_units="in")
+    resaved = read_path(reference_data / "eva2017" / "resaved" / name, input_units="in")
+    pd.testing.assert_frame_equal(resaved.table, original.table, check_exact=True)
+    assert resaved.left_out == original.left_out
+
+
+def test_the_resaved_stations_equal_the_original(reference_data):
+    folder = reference_data / "eva2017"
+    original = read_stations(folder / "coord.csv", ReadOptions())
+    assert original["station"].tolist() == [str(number) for number in range(1, 41)]
+    resaved = read_stations(folder / "resaved" / "stations_coord.xlsx", ReadOptions())
+    pd.testing.assert_frame_equal(resaved, original, check_exact=True)
+
+
+@pytest.mark.parametrize(
+    ("pattern", "heading_lines"), [("ghcnd-stations*", 0), ("*Beschreibung_Stationen.txt", 2)]
+)
+def test_a_providers_list_gives_a_station_for_each_line(reference_data, pattern, heading_lines):
+    [path] = (reference_data / "formats").glob(pattern)
+    stations = read_stations(path, ReadOptions())
+    assert len(stations) == path.read_bytes().count(b"\n") - heading_lines
+    # The middle of Germany.
+    assert stations[["lon", "lat"]].median().tolist() == pytest.approx([10, 51], abs=1)
