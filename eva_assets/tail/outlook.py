@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 from scipy.spatial import KDTree
-from scipy.special import stdtrit
 
 from eva_assets.arrays import Array, BoolArray
 from eva_assets.inla.effects import Matern
@@ -18,7 +17,7 @@ from eva_assets.tail.estimate import Estimate
 from eva_assets.tail.extremes import AnnualMaximum
 from eva_assets.tail.law import DailyLaw
 from eva_assets.tail.network import Places
-from eva_assets.tail.resampling import Resample
+from eva_assets.tail.resampling import Resample, reach
 
 # At two ranges the correlation is 0.14: the nearest gauge says almost nothing about the place.
 FAR_RANGES = 2.0
@@ -109,8 +108,7 @@ class Outlook:
     def _band(self, measure: Callable[[AnnualMaximum], Array]) -> Band:
         """Student's interval for the logarithm, from the spread of the resamples.
 
-        Dirichlet weights on n years understate a variance by (n − 1)/(n + 1). The small shift
-        keeps the logarithm finite in dry seasons, where a quantile can be 0.
+        The small shift keeps the logarithm finite in dry seasons, where a quantile can be 0.
         """
         value, resamples = measure(self.annual), self.estimate.resamples
         if not resamples:
@@ -122,10 +120,9 @@ class Outlook:
             total += deviation
             squares += deviation * deviation
         variance = np.maximum(squares - total * total / len(resamples), 0) / (len(resamples) - 1)
-        years = self.estimate.effective_years
-        reach = stdtrit(years - 1, 0.975) * np.sqrt(variance * (years + 1) / (years - 1))
-        lower = np.maximum((value + shift) * np.exp(-reach) - shift, 0)
-        return Band(value, np.minimum(lower, value), (value + shift) * np.exp(reach) - shift)
+        down, up = reach(total / len(resamples), variance, self.estimate.effective_years)
+        lower, upper = (value + (value + shift) * np.expm1(step) for step in (down, up))
+        return Band(value, np.maximum(lower, 0), upper)
 
     @cached_property
     def _variances(self) -> list[Array]:

@@ -65,26 +65,37 @@ class Record:
     wet_days: WetDays
 
     @classmethod
+    def from_counts(
+        cls, years: IntArray, days: Array, days_by_month: Array, wet_days: WetDays
+    ) -> "Record":
+        """The other tables follow from the wet days."""
+        index = wet_days.year.astype(np.intp) * days[0].size + wet_days.cell
+        wet, total, log_total = (
+            np.bincount(index, values, days.size).reshape(days.shape).astype(float)
+            for values in (None, wet_days.amount, np.log(wet_days.amount))
+        )
+        return cls(years, days, wet, total, log_total, days_by_month, wet_days)
+
+    @classmethod
     def from_days(cls, stations: int, station: IntArray, day: IntArray, amount: Array) -> "Record":
         """From one entry per observed station and day, in order of station and then day."""
         dates = dates_of(day)
         years = np.unique(dates.year)
         row = np.searchsorted(years, dates.year) * stations + station
 
-        def tally(column: IntArray, width: int, values: Array | None = None) -> Array:
-            sums = np.bincount(row * width + column, values, len(years) * stations * width)
-            return sums.reshape(len(years), stations, width).astype(float)
+        def count(column: IntArray, width: int) -> Array:
+            counts = np.bincount(row * width + column, minlength=len(years) * stations * width)
+            return counts.reshape(len(years), stations, width).astype(float)
 
         wet = amount > 0
-        return cls(
-            years,
-            tally(dates.week, WEEKS),
-            tally(dates.week, WEEKS, wet.astype(float)),
-            tally(dates.week, WEEKS, amount),
-            tally(dates.week, WEEKS, np.log(np.where(wet, amount, 1.0))),
-            tally(dates.month, MONTHS),
-            WetDays.of(station[wet], day[wet], amount[wet], years),
+        wet_days = WetDays.of(station[wet], day[wet], amount[wet], years)
+        return cls.from_counts(
+            years, count(dates.week, WEEKS), count(dates.month, MONTHS), wet_days
         )
+
+    @property
+    def nbytes(self) -> int:
+        return 4 * self.days.nbytes + sum(column.nbytes for column in self.wet_days)
 
     @cached_property
     def gauged(self) -> BoolArray:

@@ -1,17 +1,22 @@
 """Refits that vary as the estimate itself would, from one history of weather to another.
 
-Each refit reweights whole years, which keeps together whatever depends on each other within one:
-gauges under one storm, and the days of a wet spell. That gives the error due to noise. The error
-due to smoothing, which is all of it at a place with no gauge, comes from centring the priors of
-the random effects on a draw from themselves. For independent Gaussian data the two add up to
-exactly the posterior.
+Each refit takes a random half of the years, counted twice. Whole years keep together whatever
+depends on each other: gauges under one storm, and the days of a wet spell. That gives the error
+due to noise. The error due to smoothing, which is all of it at a place with no gauge, comes from
+centring the priors of the random effects on a draw from themselves. For independent Gaussian data
+the two add up to the posterior.
+
+The refits also show the estimate's bias. A record tends to lack its rarest storms, and half of it
+lacks them in the same way again; the prior pulls ξ down, and in a refit it pulls twice as hard. So
+the refits fall short of the estimate by about as much as the estimate falls short of the truth.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import stdtrit
 
 from eva_assets.arrays import Array
 from eva_assets.inla.means import Means, Perturbation, approximate
@@ -26,6 +31,8 @@ from eva_assets.tail.record import Record
 # With fewer years than this, their spread says next to nothing, and no interval is given.
 FEWEST_YEARS = 3
 SEED = 2017
+# Years count 1 ± this. Just under 1, so that no refit is ever left without data.
+SWING = 0.98
 
 
 class Resample(NamedTuple):
@@ -44,6 +51,15 @@ def effective_years(record: Record) -> float:
     return float(days.sum() ** 2 / (days @ days))
 
 
+def reach(bias: Array, variance: Array, years: float) -> tuple[Array, Array]:
+    """From an estimate to the ends of its 95% interval, which always holds the estimate.
+
+    `bias` and `variance` are those of the refits about the estimate.
+    """
+    half_width = stdtrit(years - 1, 0.975) * np.sqrt(variance) / SWING
+    return np.minimum(-bias - half_width, 0), np.maximum(-bias + half_width, 0)
+
+
 def resample_numbers(record: Record, count: int) -> range:
     return range(count if effective_years(record) > FEWEST_YEARS - 0.1 else 0)
 
@@ -60,11 +76,12 @@ class Resampler:
         return [self._one(np.random.default_rng([SEED, number])) for number in numbers]
 
     def _one(self, generator: np.random.Generator) -> Resample:
-        # Dirichlet weights (Rubin's Bayesian bootstrap) never leave a refit without data.
-        years = len(self.record.years)
-        weights = years * generator.dirichlet(np.ones(years))
+        signs = (-1.0) ** (generator.permutation(len(self.record.years)) + generator.integers(2))
+        weights = (1 + SWING * signs) / (1 + SWING * signs.mean())
         sample, combination = self.record.reweighted(weights), self.fit.combination
-        structure = self.network.structure(combination.smoothing)
+        method = self.network.method
+        doubled = replace(method, tail_prior_rate=2 * method.tail_prior_rate)
+        structure = replace(self.network.structure(combination.smoothing), method=doubled)
         posteriors = dict(zip(stages.STAGES, self.fit.posteriors, strict=True))
         sds = {stage: _draw_sd(posterior, generator) for stage, posterior in posteriors.items()}
 

@@ -1,0 +1,266 @@
+"""The dense, SciPy and CHOLMOD solvers side by side, on simulated networks.
+
+    python benchmarks/solvers.py [--stations 300 3000] [--solvers scipy cholmod] [--refits]
+    python benchmarks/solvers.py --accuracy
+
+The first times the fully integrated three-stage fit, each case in its own process and on one
+thread. The second compares Vecchia's approximation and the SPDE with the exact covariance.
+"""
+
+import argparse
+import multiprocessing
+import pickle
+import resource
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import ProcessPoolExecutor
+from itertools import pairwise
+from pathlib import Path
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import splu
+from scipy.spatial.distance import cdist
+from threadpoolctl import threadpool_limits
+
+from eva_assets.arrays import Array
+from eva_assets.inla.choice import MOST_DENSE_SITES
+from eva_assets.inla.dense import DenseSolver
+from eva_assets.inla.effects import Matern
+from eva_assets.inla.sparse.backends import Scipy, has_cholmod
+from eva_assets.inla.sparse.vecchia import NEIGHBOURS, NEIGHBOURS_WITH_NUGGET, Vecchia
+from eva_assets.tail.calendar import WEEKS, monthly_mean
+from eva_assets.tail.extremes import Clusters
+from eva_assets.tail.fit import fit
+from eva_assets.tail.network import Network
+from eva_assets.tail.record import Record, WetDays
+from eva_assets.tail.refit import Refitter
+from eva_assets.tail.resampling import Resampler
+from eva_assets.tail.simulation import Simulation
+from eva_assets.tail.specification import Combination, Method, Smoothing, SolverChoice
+
+Result = TypeVar("Result")
+
+LEVEL = 0.998
+SPACING_KM = 15.0
+STATIONS_AT_ONCE = 250
+RESAMPLES = 3
+
+
+class Measurement(NamedTuple):
+    """CPU seconds, peak megabytes beyond the imports, and the median station's relative error."""
+
+    seconds: float
+    megabytes: float
+    error: float
+    cell_seconds: float = np.nan
+    resample_seconds: float = np.nan
+
+
+def simulation_of(stations: int) -> Simulation:
+    """Thirty full years at every station, at the same density whatever the size."""
+    side = SPACING_KM * stations**0.5
+    return Simulation(7, stations, ungauged=0, years=30, side_km=side, short_share=0.0)
+
+
+def record_of(simulation: Simulation) -> Record:
+    """Built from some stations at a time, so that the daily rows are never all in memory."""
+    parts = []
+    for first in simulation.gauged[::STATIONS_AT_ONCE]:
+        block = simulation.gauged[first : first + STATIONS_AT_ONCE]
+        station, day, amount = simulation.days(block)
+        parts.append(Record.from_days(len(block), station - first, day, amount))
+        parts[-1].wet_days.cell[:] += first * WEEKS
+    return Record.from_counts(
+        parts[0].years,
+        np.concatenate([part.days for part in parts], axis=1),
+        np.concatenate([part.days_by_month for part in parts], axis=1),
+        WetDays(*map(np.concatenate, zip(*(part.wet_days for part in parts), strict=True))),
+    )
+
+
+def save_record(stations: int, path: Path) -> None:
+    with path.open("wb") as file:
+        pickle.dump(record_of(simulation_of(stations)), file, protocol=5)
+
+
+def in_own_process(function: Callable[..., Result], *arguments: Any) -> Result:
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(function, *arguments).result()
+
+
+def timed(function: Callable[..., Result], *arguments: Any) -> tuple[Result, float]:
+    start = time.process_time()
+    return function(*arguments), time.process_time() - start
+
+
+def peak_megabytes() -> float:
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return peak / 1e6 if sys.platform == "darwin" else peak * 1024 / 1e6
+
+
+def measure(stations: int, solver: SolverChoice, path: Path, refits: bool) -> Measurement:
+    """The time includes building the solver, and the memory includes the record."""
+    has_cholmod()  # Loads its libraries, which count among the imports.
+    threadpool_limits(1)
+    imports, simulation = peak_megabytes(), simulation_of(stations)
+    with path.open("rb") as file:
+        record = pickle.load(file)
+    network = Network(simulation.places, Method(solver=solver))
+    fitted, seconds = timed(fit, network, record.sample(), Combination())
+    megabytes = peak_megabytes() - imports
+    ratio = monthly_mean(fitted.law.quantile(LEVEL)) / simulation.monthly_quantiles(LEVEL)
+    error = float(np.median(np.abs(ratio - 1).mean(axis=1)))
+    if not refits:
+        return Measurement(seconds, megabytes, error)
+    refitter = Refitter(network, record.sample(years=record.years != record.years[0]))
+    refitter.law(Combination(threshold_probability=0.91))
+    _, cell = timed(refitter.law, Combination(Smoothing(seasonal_sd=0.0125)))
+    resampler = Resampler(network, record, fitted, Clusters.count(record, fitted.law))
+    _, resamples = timed(resampler, range(RESAMPLES))
+    return Measurement(seconds, megabytes, error, cell, resamples / RESAMPLES)
+
+
+def compare_speed(sizes: list[int], solvers: list[SolverChoice], refits: bool) -> None:
+    print("stations solver     fit s  peak MB  error" + "   cell s  resample s" * refits)
+    results: dict[str, dict[int, Measurement]] = {solver: {} for solver in solvers}
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "record"
+        for stations in sizes:
+            in_own_process(save_record, stations, path)
+            for solver in solvers:
+                if solver == "dense" and stations > MOST_DENSE_SITES:
+                    continue
+                case = in_own_process(measure, stations, solver, path, refits)
+                results[solver][stations] = case
+                line = f"{stations:8} {solver:8} {case.seconds:7.2f} {case.megabytes:8.0f}"
+                extra = f" {case.cell_seconds:8.2f} {case.resample_seconds:11.2f}"
+                print(f"{line} {case.error:6.1%}{extra * refits}", flush=True)
+    for name, cases in results.items():
+        print_growth(name, cases)
+        if name != "dense" and "dense" in results:
+            print(f"{name} overtakes dense {crossing(results['dense'], cases)}")
+
+
+def print_growth(solver: str, cases: dict[int, Measurement]) -> None:
+    if 300 in cases and 3000 in cases:
+        seconds, memory = np.divide(cases[3000][:2], cases[300][:2])
+        print(f"{solver} from 300 to 3,000 stations: time × {seconds:.1f}, memory × {memory:.1f}")
+
+
+def crossing(dense: dict[int, Measurement], other: dict[int, Measurement]) -> str:
+    """Where the ratio of the times passes 1, interpolating its logarithm in log size."""
+    lead = [(size, np.log(dense[size].seconds / other[size].seconds)) for size in dense]
+    for (small, before), (large, after) in reversed(list(pairwise(lead))):
+        if before < 0 <= after:
+            size = small * (large / small) ** (before / (before - after))
+            return f"at about {round(size, -1):.0f} stations"
+    return "outside these sizes"
+
+
+def mesh_axis(side: float, step: float, range_km: float) -> Array:
+    """Even steps over the network, then growing ones for three ranges to hide the boundary."""
+    margin = np.cumsum(step * 1.4 ** np.arange(40))
+    margin = margin[: np.searchsorted(margin, 3 * range_km) + 1]
+    inside = np.arange(0, side + step, step)
+    return np.concatenate([-margin[::-1], inside, inside[-1] + margin])
+
+
+def spde(effect: Matern, step: float) -> tuple[Array, sparse.csc_array]:
+    """The sites' covariance and a posterior precision, from finite elements with lumped masses.
+
+    With mass M and stiffness G, the nodes' precision is K·M⁻¹·K/(4πκ²), where K = κ²M + G.
+    """
+    axis = mesh_axis(float(effect.points.max()), step, effect.range)
+    difference = sparse.csr_array(np.diff(np.eye(len(axis)), axis=0))
+    line_stiffness = difference.T @ sparse.diags_array(1 / np.diff(axis)) @ difference
+    line_mass = sparse.diags_array(abs(difference).T @ np.diff(axis) / 2)
+    mass, kappa_squared = sparse.kron(line_mass, line_mass), 2 / effect.range**2
+    stiffness = sparse.kron(line_stiffness, line_mass) + sparse.kron(line_mass, line_stiffness)
+    operator = kappa_squared * mass + stiffness
+    precision = operator @ sparse.diags_array(1 / mass.diagonal()) @ operator
+    precision = sparse.csc_array(precision / (4 * np.pi * kappa_squared))
+    x, y = ([np.interp(at, axis, hat) for hat in np.eye(len(axis))] for at in effect.points.T)
+    to_sites = np.einsum("is,js->ijs", x, y).reshape(len(axis) ** 2, -1)
+    smooth = (1 - effect.nugget) * to_sites.T @ splu(precision).solve(to_sites)
+    seen = sparse.csc_array(to_sites)
+    return smooth + effect.nugget * np.eye(len(smooth)), precision + seen @ seen.T
+
+
+def vecchia(effect: Matern, neighbours: int) -> tuple[Array, sparse.csc_array]:
+    prior = Vecchia(effect, neighbours)
+    return np.linalg.inv(prior.precision.toarray())[np.ix_(prior.row, prior.row)], prior.precision
+
+
+def forms(effect: Matern) -> Iterator[tuple[str, Array, sparse.csc_array]]:
+    for neighbours in (8, NEIGHBOURS, NEIGHBOURS_WITH_NUGGET):
+        yield f"Vecchia, {neighbours} neighbours", *vecchia(effect, neighbours)
+    for step in (SPACING_KM / 2, SPACING_KM / 4):
+        yield f"SPDE, {step:g} km mesh", *spde(effect, step)
+
+
+def divergence(exact: Array, approximate: Array) -> float:
+    """Kullback and Leibler's, of the approximate prior from the exact one, per station."""
+    ratio = np.linalg.solve(approximate, exact)
+    return float(np.trace(ratio) - np.linalg.slogdet(ratio)[1] - len(exact)) / 2 / len(exact)
+
+
+def factor_entries(precision: sparse.csc_array) -> int:
+    order = Scipy.order(precision)
+    return int(Scipy(precision).lower(precision[order][:, order]).nnz)
+
+
+def quantiles_under(
+    covariance: Array, simulation: Simulation, record: Record, smoothing: Smoothing
+) -> Array:
+    """The dense fit with another prior covariance, so that nothing else differs."""
+    network = Network(simulation.places, Method(solver="dense"))
+    solver = network.structure(smoothing).solver
+    assert isinstance(solver, DenseSolver)
+    with_sum = covariance.sum(axis=1)
+    values, vectors = np.linalg.eigh(covariance - np.outer(with_sum, with_sum) / with_sum.sum())
+    solver.root = vectors[:, values > 1e-11] * np.sqrt(values[values > 1e-11])
+    return fit(network, record.sample(), Combination(smoothing)).law.quantile(LEVEL)
+
+
+def compare_accuracy(stations: int) -> None:
+    threadpool_limits(1)
+    simulation = simulation_of(stations)
+    record, points = record_of(simulation), simulation.places.points
+    print("range nugget form                   divergence  worst quantile  factor entries")
+    for range_km, nugget in [(25, 0), (50, 0), (250, 0), (25, 0.1), (50, 0.1), (250, 0.1)]:
+        effect, smoothing = Matern(points, range_km, nugget), Smoothing(range_km, nugget=nugget)
+        exact = effect.correlation(cdist(points, points))
+        expected = quantiles_under(exact, simulation, record, smoothing)
+        for name, covariance, precision in forms(effect):
+            found = quantiles_under(covariance, simulation, record, smoothing)
+            print(
+                f"{range_km:5} {nugget:6} {name:22} {divergence(exact, covariance):10.5f}"
+                f" {np.abs(found / expected - 1).max():15.2%} {factor_entries(precision):15,}",
+                flush=True,
+            )
+
+
+def main() -> None:
+    installed = ["dense", "scipy", "cholmod"] if has_cholmod() else ["dense", "scipy"]
+    parser = argparse.ArgumentParser(description="Compare the solvers on simulated networks.")
+    parser.add_argument("--stations", type=int, nargs="+", help="the sizes of the networks")
+    parser.add_argument("--solvers", nargs="+", choices=installed, default=installed)
+    parser.add_argument(
+        "--refits", action="store_true", help="also time a cross-validation cell and a resample"
+    )
+    parser.add_argument("--accuracy", action="store_true", help="compare Vecchia with the SPDE")
+    options = parser.parse_args()
+    if options.accuracy:
+        for stations in options.stations or [300]:
+            compare_accuracy(stations)
+    else:
+        sizes = sorted(options.stations or [100, 200, 300, 500, 1000, 3000])
+        compare_speed(sizes, options.solvers, options.refits)
+
+
+if __name__ == "__main__":
+    main()

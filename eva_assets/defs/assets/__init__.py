@@ -1,0 +1,1 @@
+"""The assets, in lineage order. Each reads from the store, does one step, writes and describes."""

@@ -1,0 +1,61 @@
+"""Dagster's own records for one study: where they live, and how they are kept small."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from importlib import resources
+from pathlib import Path
+
+import dagster as dg
+from filelock import FileLock
+
+from eva_assets.store.files import scratch
+from eva_assets.study import Folder
+
+# On each run: the fingerprint of the cleaned data that it worked on.
+DATA_TAG = "eva/data"
+# Runs on earlier data are forgotten once this many later runs exist: about two weeks of refreshes.
+RUNS_KEPT = 100
+
+
+def home(folder: Folder) -> Path:
+    """The study's DAGSTER_HOME. It is built aside, because Dagster cannot mend a half-built one."""
+    target = folder.private / "dagster"
+    folder.private.mkdir(exist_ok=True)
+    with FileLock(folder.private / "dagster.lock"):
+        if not target.exists():
+            with scratch(folder.private) as aside:
+                new = aside / target.name
+                new.mkdir()
+                settings = resources.files("eva_assets.defs").joinpath("dagster.yaml")
+                (new / "dagster.yaml").write_bytes(settings.read_bytes())
+                with _instance_at(new) as instance:
+                    _ = instance.run_storage, instance.event_log_storage, instance.schedule_storage
+                new.rename(target)
+    return target
+
+
+@contextmanager
+def open_instance(folder: Folder) -> Iterator[dg.DagsterInstance]:
+    with _instance_at(home(folder)) as instance:
+        yield instance
+
+
+@contextmanager
+def _instance_at(path: Path) -> Iterator[dg.DagsterInstance]:
+    before = os.environ.get("DAGSTER_HOME")
+    os.environ["DAGSTER_HOME"] = str(path)
+    try:
+        with dg.DagsterInstance.get() as instance:
+            yield instance
+    finally:
+        del os.environ["DAGSTER_HOME"]
+        if before is not None:
+            os.environ["DAGSTER_HOME"] = before
+
+
+def forget_old_runs(instance: dg.DagsterInstance, current: str) -> None:
+    """Only runs of this product are touched, and none on the `current` data."""
+    for run in instance.get_runs()[RUNS_KEPT:]:
+        if run.is_finished and run.tags.get(DATA_TAG, current) != current:
+            instance.delete_run(run.run_id)

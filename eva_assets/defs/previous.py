@@ -1,0 +1,68 @@
+"""What is published now, and whether it still stands."""
+
+import os
+from dataclasses import dataclass
+
+import pandas as pd
+
+from eva_assets.cleaning import MM_PER_UNIT
+from eva_assets.defs.open_study import OpenStudy, ranking_mark
+from eva_assets.store import schema
+from eva_assets.store.results import Results, open_results
+from eva_assets.study import Folder
+
+
+@dataclass(frozen=True, eq=False)
+class Publication:
+    provenance: pd.DataFrame
+    monthly: pd.DataFrame
+    units: str
+    ranking: str
+    preferred: str | None
+
+    @classmethod
+    def of(cls, results: Results) -> "Publication":
+        selection = results.read(schema.SELECTED_MODEL).iloc[0]
+        return cls(
+            results.read(schema.PROVENANCE),
+            results.read(schema.MONTHLY_QUANTILES),
+            results.read(schema.FIT_SUMMARY)["units"].iloc[0],
+            selection["ranking"],
+            None if pd.isna(selection["preferred"]) else selection["preferred"],
+        )
+
+    @property
+    def report_mark(self) -> str:
+        """The last line of the report that shows this publication."""
+        last = self.provenance.iloc[-1]
+        return f"\n<!-- publication {last['publication']} {last['fingerprint']} -->\n"
+
+    def monthly_in(self, units: str) -> pd.DataFrame:
+        factor = MM_PER_UNIT[self.units] / MM_PER_UNIT[units]
+        return self.monthly.assign(quantile=self.monthly["quantile"] * factor)
+
+
+def last_publication(folder: Folder) -> Publication | None:
+    if not folder.results.exists():
+        return None
+    with open_results(folder.results) as results:
+        return Publication.of(results)
+
+
+def is_current(study: OpenStudy, cross_validated: bool = False) -> bool:
+    """Whether both output files show today's inputs and the latest ranking, if one is asked for."""
+    last = last_publication(study.folder)
+    if last is None or last.provenance["fingerprint"].iloc[-1] != study.fingerprints.published:
+        return False
+    ranking = study.ranking()
+    if cross_validated and (ranking is None or ranking["missing_cells"].any()):
+        return False
+    if ranking is not None and ranking_mark(ranking) != last.ranking:
+        return False
+    mark = last.report_mark.strip().encode()
+    try:
+        with study.folder.report.open("rb") as report:
+            report.seek(-len(mark) - 4, os.SEEK_END)
+            return mark in report.read()
+    except OSError:
+        return False

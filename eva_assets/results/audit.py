@@ -1,0 +1,77 @@
+"""Checks on tables, for the assets that make them and again before they are published."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+# How far the share of wet days above the threshold may stray from 1 − p₊.
+RATE_FACTOR = 1.5
+LARGE_MEDIAN_MOVE = 0.05
+LARGE_SINGLE_MOVE = 0.20
+
+
+class Verdict(NamedTuple):
+    passed: bool
+    description: str
+
+
+def finite_and_ordered(table: pd.DataFrame, value: str, rising_in: str) -> Verdict:
+    """Values are finite and not negative, rise with `rising_in`, and lie within their interval."""
+    rows = table[table["has_data"]] if "has_data" in table else table
+    values = rows[value].to_numpy(float, na_value=np.nan)
+    if not len(rows) or not np.isfinite(values).all() or (values < 0).any():
+        return Verdict(False, f"Some values of `{value}` are missing, infinite or negative.")
+    place = [name for name in ("station", "week", "month") if name in rows]
+    steps = rows.sort_values(rising_in).groupby(place)[value].diff()
+    if (steps < -1e-9 * values.max()).any():
+        return Verdict(False, f"`{value}` falls where `{rising_in}` rises.")
+    if "lower" in rows and ((rows["lower"] > values) | (rows["upper"] < values)).any():
+        return Verdict(False, f"Some values of `{value}` lie outside their own interval.")
+    return Verdict(True, f"All {len(rows):,} values of `{value}` are finite and in order.")
+
+
+def rate_near_level(rates: pd.DataFrame) -> Verdict:
+    """The network's days above each quantile: within three standard errors, or a quarter."""
+    rows = rates[rates["grouping"] == "all"]
+    allowed = np.maximum(3 * rows["standard_error"], 0.25 * rows["expected"])
+    counts = "; ".join(
+        f"the {level:g} quantile on {observed:,} days, against {expected:,.0f} expected"
+        for level, observed, expected in rows[["level", "observed", "expected"]].itertuples(False)
+    )
+    passed = bool(((rows["observed"] - rows["expected"]).abs() <= allowed).all())
+    return Verdict(passed, f"The gauges exceeded {counts}.")
+
+
+def threshold_rate(exceedances: int, wet_days: int, probability: float) -> Verdict:
+    """A Gamma tail is lighter than rain's, so the highest thresholds are passed more often."""
+    share, nominal = exceedances / wet_days, 1 - probability
+    return Verdict(
+        nominal / RATE_FACTOR <= share <= nominal * RATE_FACTOR + 0.01,
+        f"{share:.2%} of the wet days exceed the threshold, which aims at {nominal:.2%}.",
+    )
+
+
+class Movement(NamedTuple):
+    """Relative changes in the monthly quantiles; NaN where there is nothing to compare."""
+
+    median: float = np.nan
+    largest: float = np.nan
+
+    @classmethod
+    def between(cls, old: pd.DataFrame, new: pd.DataFrame) -> "Movement":
+        both = old.merge(new, on=["station", "month", "level"])
+        before, after = both["quantile_x"], both["quantile_y"]
+        # In a dry season, a quantile that goes from nothing to a trace has not moved.
+        change = ((after - before).abs() / before.clip(lower=0.05 * before.mean())).dropna()
+        return cls(float(change.median()), float(change.max())) if len(change) else cls()
+
+    @property
+    def verdict(self) -> Verdict:
+        if np.isnan(self.median):
+            return Verdict(True, "There are no earlier quantiles to compare with.")
+        return Verdict(
+            self.median <= LARGE_MEDIAN_MOVE and self.largest <= LARGE_SINGLE_MOVE,
+            f"Since the last publication the monthly quantiles moved by {self.median:.1%} at the "
+            f"median, and by {self.largest:.1%} at most.",
+        )

@@ -1,0 +1,95 @@
+"""Whether the fitted law agrees with the days that it was fitted to."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from eva_assets.arrays import Array
+from eva_assets.errors import FitError
+from eva_assets.selection.grid import THRESHOLD_PROBABILITIES
+from eva_assets.tail.calendar import DAYS, MONTHS, WEEKS, dates_of
+from eva_assets.tail.law import DailyLaw, excess_survival
+from eva_assets.tail.network import Network
+from eva_assets.tail.record import Record
+from eva_assets.tail.refit import Refitter
+from eva_assets.tail.specification import Combination
+
+QUARTERS = ("Dec-Feb", "Mar-May", "Jun-Aug", "Sep-Nov")
+QQ_POINTS = 150
+
+
+def exceedance_rates(
+    record: Record, law: DailyLaw, names: Sequence[str], levels: Sequence[float]
+) -> pd.DataFrame:
+    """Days above each level's quantile, seen and expected: in all, by month and by station.
+
+    A quantile of 0 is exceeded less often than its level says, and `expected` allows for that.
+    The standard error is that of yearly totals, which keeps shared storms together, and is never
+    taken to be less than that of independent days.
+    """
+    frames = []
+    for level in levels:
+        quantile = law.quantile(level)
+        chance = law.survival(quantile) @ (DAYS / DAYS.sum(axis=0))
+        above = record.wet_days.above(quantile)
+        observed = np.zeros_like(record.days_by_month)
+        np.add.at(observed, (above.year, above.cell // WEEKS, dates_of(above.day).month), 1)
+        tables = record.days_by_month, observed, record.days_by_month * chance
+        for grouping, members, axes in [
+            ("all", ["all"], (1, 2)),
+            ("month", [str(month + 1) for month in range(MONTHS)], (1,)),
+            ("station", names, (2,)),
+        ]:
+            by_year = (table.sum(axis=axes).reshape(len(record.years), -1) for table in tables)
+            frame = _rates(*by_year).assign(grouping=grouping, member=list(members), level=level)
+            frames.append(frame[frame["days"] > 0])
+    return pd.concat(frames, ignore_index=True)
+
+
+def _rates(days: Array, observed: Array, expected: Array) -> pd.DataFrame:
+    total = expected.sum(axis=0)
+    residual = observed - expected * observed.sum(axis=0) / np.maximum(total, 1e-12)
+    return pd.DataFrame(
+        {
+            "days": days.sum(axis=0).astype(int),
+            "observed": observed.sum(axis=0).astype(int),
+            "expected": total,
+            "standard_error": np.sqrt(np.maximum((residual**2).sum(axis=0), total)),
+        }
+    )
+
+
+def qq_points(record: Record, law: DailyLaw) -> pd.DataFrame:
+    """The excesses carried to the unit exponential law, thinned except for the largest."""
+    days = record.wet_days.above(law.threshold.amount)
+    excess = days.amount - law.threshold.amount.take(days.cell)
+    survival = excess_survival(excess, law.median_excess.take(days.cell), law.tail_index)
+    exponential = -np.log(np.maximum(survival, 1e-300))
+    quarter = (dates_of(days.day).month + 1) % MONTHS // 3
+    groups = {"all": exponential} | {
+        name: exponential[quarter == i] for i, name in enumerate(QUARTERS)
+    }
+    frames = []
+    for name, values in groups.items():
+        if len(values):
+            ranks = np.unique(np.geomspace(1, len(values), QQ_POINTS).round().astype(int))
+            expected, observed = np.log((len(values) + 1) / ranks), np.sort(values)[-ranks]
+            frames.append(
+                pd.DataFrame({"months": name, "expected": expected, "observed": observed})
+            )
+    return pd.concat(frames, ignore_index=True)
+
+
+def threshold_stability(network: Network, record: Record, combination: Combination) -> pd.DataFrame:
+    """ξ and its posterior sd at other thresholds. If the tail is Pareto, ξ stays level."""
+    refitter, rows = Refitter(network, record.sample()), []
+    for probability in sorted({*THRESHOLD_PROBABILITIES, combination.threshold_probability}):
+        other = Combination(combination.smoothing, probability)
+        try:
+            law = refitter.law(other)
+        except FitError:
+            continue
+        count = len(record.wet_days.above(law.threshold.amount).day)
+        rows.append((probability, count, law.tail_index, refitter.tail_index_sd(other)))
+    return pd.DataFrame(rows, columns=["threshold_probability", "exceedances", "tail_index", "sd"])

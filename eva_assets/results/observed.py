@@ -1,0 +1,48 @@
+"""What the gauges saw, in the forms that are set beside the model."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from eva_assets.selection.baselines import baseline_tables
+from eva_assets.tail.calendar import DAYS, MONTHS, WEEKS, dates_of
+from eva_assets.tail.record import Record
+
+# A year with less of its season than this may well have missed its wettest day.
+COMPLETE = 0.8
+
+
+def annual_maxima(record: Record, names: Sequence[str]) -> pd.DataFrame:
+    days, wet = record.days.sum(axis=2).T, record.wet_days
+    maxima = np.zeros(days.size)
+    np.maximum.at(maxima, wet.cell // WEEKS * len(record.years) + wet.year, wet.amount)
+    station, year = np.nonzero(days)
+    return pd.DataFrame(
+        {
+            "station": np.array(names, dtype=object)[station],
+            "year": record.years[year],
+            "amount": maxima.reshape(days.shape)[station, year],
+            "days": days[station, year].astype(int),
+            "complete": days[station, year] >= COMPLETE * (DAYS @ record.months_with_data).sum(),
+        }
+    )
+
+
+def monthly_boxes(record: Record, names: Sequence[str], level: float) -> pd.DataFrame:
+    """Quartiles and extremes of the wet days, with the quantile of all stations' days pooled."""
+    wet = record.wet_days
+    month = dates_of(wet.day).month
+    pooled = baseline_tables(wet, record.days_by_month.sum(axis=0), level)[1][0]
+    starts = np.searchsorted(wet.cell // WEEKS, np.arange(len(names) + 1))
+    rows = []
+    for name, first, stop in zip(names, starts[:-1], starts[1:], strict=True):
+        amounts, months = wet.amount[first:stop], month[first:stop]
+        for number in range(MONTHS):
+            ordered = np.sort(amounts[months == number])
+            if len(ordered):
+                ranks = np.arange(len(ordered))
+                five = np.interp(np.arange(5) * ranks[-1] / 4, ranks, ordered)
+                rows.append((name, number + 1, len(ordered), *five, pooled[number]))
+    box = ["minimum", "q25", "median", "q75", "maximum"]
+    return pd.DataFrame(rows, columns=["station", "month", "wet_days", *box, "pooled_quantile"])

@@ -1,0 +1,94 @@
+"""The posteriors of the three stages as tables."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from eva_assets.inla.marginals import Summary
+from eva_assets.inla.nested import Posterior
+from eva_assets.results.answers import season_name
+from eva_assets.tail.calendar import WEEKS
+from eva_assets.tail.estimate import Estimate
+from eva_assets.tail.fit import Fit
+from eva_assets.tail.record import Record
+from eva_assets.tail.resampling import reach
+from eva_assets.tail.specification import SHAPE_PRIOR, SPATIAL_SD_PRIOR, Method
+from eva_assets.tail.stages import PARAMETER_NAMES, STAGES
+
+
+def stage_summary(
+    stage: str, posterior: Posterior, names: Sequence[str], covariates: Sequence[str]
+) -> pd.DataFrame:
+    """A covariate's effect is per standard deviation of it over the listed stations."""
+    terms: list[tuple[str, str | None]] = [("intercept", None)]
+    terms += [("covariate", name) for name in covariates]
+    terms += [("week", str(week + 1)) for week in range(WEEKS)]
+    terms += [("station", name) for name in names]
+    terms.append(("spatial_sd", None))
+    parts = [posterior.latent, Summary.of_density(posterior.sd_density)]
+    if posterior.parameter_density is not None:
+        terms.append((PARAMETER_NAMES[stage], None))
+        parts.append(Summary.of_density(posterior.parameter_density))
+    frame = pd.DataFrame(terms, columns=["term", "level"])
+    frame.insert(0, "stage", stage)
+    for column in ("mean", "sd", "q025", "q975"):
+        frame[column] = np.concatenate([getattr(part, column) for part in parts])
+    return frame
+
+
+def posterior_summary(fit: Fit, names: Sequence[str]) -> pd.DataFrame:
+    covariates = fit.combination.smoothing.covariates
+    pairs = zip(STAGES, fit.posteriors, strict=True)
+    frames = [stage_summary(stage, posterior, names, covariates) for stage, posterior in pairs]
+    return pd.concat(frames, ignore_index=True)
+
+
+def stage_densities(stage: str, posterior: Posterior, method: Method) -> pd.DataFrame:
+    """Each hyperparameter's prior and posterior, from zero to the end of the posterior."""
+    own_prior = method.tail_index_prior if stage == "gp" else SHAPE_PRIOR
+    frames = []
+    for term, density, prior in [
+        ("spatial_sd", posterior.sd_density, SPATIAL_SD_PRIOR),
+        (PARAMETER_NAMES.get(stage), posterior.parameter_density, own_prior),
+    ]:
+        if density is not None:
+            curve = density.curve(160)
+            value = np.union1d(np.linspace(0, curve[0][0], 60), curve[0])
+            value = np.clip(value, 1e-9, prior.upper - 1e-9)
+            columns = {
+                "prior": np.exp(prior.log_density(value)),
+                "posterior": np.interp(value, *curve, left=0),
+            }
+            frames.append(pd.DataFrame({"stage": stage, "term": term, "value": value, **columns}))
+    return pd.concat(frames, ignore_index=True)
+
+
+def posterior_densities(fit: Fit, method: Method) -> pd.DataFrame:
+    pairs = zip(STAGES, fit.posteriors, strict=True)
+    return pd.concat([stage_densities(*pair, method) for pair in pairs], ignore_index=True)
+
+
+def fit_summary(
+    fit: Fit, estimate: Estimate, record: Record, units: str, solver: str
+) -> pd.DataFrame:
+    """One row. The interval for ξ is from the resamples, so it allows for shared storms."""
+    tail_index, lower, upper = fit.law.tail_index, np.nan, np.nan
+    if estimate.resamples:
+        moved = np.array([resample.parameter[-1] for resample in estimate.resamples]) - tail_index
+        down, up = reach(moved.mean(), moved.var(ddof=1), estimate.effective_years)
+        lower, upper = max(tail_index + float(down), 0.0), tail_index + float(up)
+    row = {
+        "units": units,
+        "season": season_name(estimate.months_with_data),
+        "tail_index": tail_index,
+        "tail_index_lower": lower,
+        "tail_index_upper": upper,
+        "extremal_index": estimate.extremal_index,
+        "observations": int(record.days.sum()),
+        "exceedances": len(record.wet_days.above(fit.law.threshold.amount).day),
+        "effective_years": estimate.effective_years,
+        "resamples": len(estimate.resamples),
+        "solver": solver,
+    }
+    return pd.DataFrame([row])

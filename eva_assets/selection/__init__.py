@@ -1,0 +1,1 @@
+"""Cross-validation: hold-outs, the loss, baselines and the ranking."""

@@ -1,0 +1,81 @@
+"""Cross-validation cells: one combination, refitted without one hold-out and scored on it."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from eva_assets.arrays import Array, BoolArray
+from eva_assets.errors import FitError
+from eva_assets.selection.holdouts import Holdout
+from eva_assets.selection.loss import Scorer
+from eva_assets.tail.network import Network
+from eva_assets.tail.record import Record
+from eva_assets.tail.refit import Refitter
+from eva_assets.tail.specification import Combination
+
+# A block's cells times the number of stations stays below this, so that a block takes seconds.
+BLOCK_SIZE = 20_000
+
+
+class Block(NamedTuple):
+    """Cells that warm-start each other. They share a hold-out, so none has seen its data."""
+
+    holdout: Holdout
+    combinations: tuple[Combination, ...]
+
+
+class Cell(NamedTuple):
+    """A failed cell has an `error` and no loss."""
+
+    combination: Combination
+    holdout: Holdout
+    days: int
+    loss_by_year: Array | None
+    error: str | None = None
+
+
+def blocks_of(cells: Iterable[tuple[Combination, Holdout]], stations: int) -> list[Block]:
+    """Group cells by hold-out and by all but range and threshold, which vary within a block."""
+    groups: dict[tuple[object, ...], list[tuple[Combination, Holdout]]] = defaultdict(list)
+    for combination, holdout in cells:
+        smoothing = combination.smoothing
+        key = holdout.key, smoothing.seasonal_sd, smoothing.nugget, smoothing.covariates
+        groups[key].append((combination, holdout))
+    size, blocks = max(BLOCK_SIZE // stations, 1), []
+    for group in groups.values():
+        ordered = tuple(sorted(combination for combination, _ in group))
+        blocks += [Block(group[0][1], ordered[i : i + size]) for i in range(0, len(ordered), size)]
+    return blocks
+
+
+@dataclass(frozen=True, eq=False)
+class CrossValidation:
+    network: Network
+    record: Record
+    scored: BoolArray
+    level: float
+
+    def quantiles(self, block: Block) -> Iterator[Array | FitError]:
+        """For each cell its station × week predictions, or why there are none."""
+        refitter = Refitter(self.network, block.holdout.training(self.record))
+        for combination in block.combinations:
+            try:
+                quantiles = refitter.law(combination).quantile(self.level)
+                if not np.isfinite(quantiles).all():
+                    raise FitError("The refit gave quantiles that are not finite.")
+                yield quantiles
+            except FitError as error:
+                yield error
+
+    def __call__(self, block: Block) -> list[Cell]:
+        years, stations = block.holdout.masks(self.record)
+        scorer = Scorer(self.record, years, stations & self.scored, self.level)
+        return [
+            Cell(combination, block.holdout, scorer.days, None, str(outcome))
+            if isinstance(outcome, FitError)
+            else Cell(combination, block.holdout, scorer.days, scorer.weekly(outcome))
+            for combination, outcome in zip(block.combinations, self.quantiles(block), strict=True)
+        ]

@@ -1,0 +1,91 @@
+"""The stations and years that are left out in turn."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from eva_assets.arrays import BoolArray, IntArray
+from eva_assets.errors import InputError
+from eva_assets.keys import escape
+from eva_assets.tail.record import Record, Sample
+
+Criterion = Literal["space", "time"]
+
+
+@dataclass(frozen=True)
+class Holdout:
+    """`members` are positions among the stations (for space) or the record's years (for time)."""
+
+    key: str
+    criterion: Criterion
+    members: tuple[int, ...]
+
+    def masks(self, record: Record) -> tuple[BoolArray, BoolArray]:
+        """The years and the stations whose common days are held out."""
+        years, stations = (np.ones(size, bool) for size in record.days.shape[:2])
+        chosen = stations if self.criterion == "space" else years
+        chosen[:] = False
+        chosen[list(self.members)] = True
+        return years, stations
+
+    def training(self, record: Record) -> Sample:
+        years, stations = self.masks(record)
+        if self.criterion == "space":
+            return record.sample(stations=~stations)
+        return record.sample(years=~years)
+
+
+def scored_stations(names: Sequence[str], chosen: Sequence[str] | None) -> BoolArray:
+    if chosen is None:
+        return np.ones(len(names), bool)
+    if unknown := sorted(set(chosen) - set(names)):
+        raise InputError(
+            f"[cv] stations names the unknown station {unknown[0]!r}. Use the ids of the "
+            "stations file."
+        )
+    return np.isin(names, chosen)
+
+
+def holdouts_of(
+    record: Record,
+    names: Sequence[str],
+    scored: BoolArray,
+    station_folds: int | None = None,
+    year_folds: int | None = None,
+) -> list[Holdout]:
+    """Each scored station and each year with data, or those dealt in turn into folds.
+
+    The only gauge, or the only year, cannot be left out: nothing would be left to fit.
+    """
+    stations = np.flatnonzero(record.gauged & scored)
+    years = np.flatnonzero(record.days[:, scored].any(axis=(1, 2)))
+    holdouts = []
+    if record.gauged.sum() > 1:
+        labels = [escape(names[station]) for station in stations]
+        holdouts += _deal("space", "station", stations, labels, station_folds)
+    if len(record.years) > 1:
+        holdouts += _deal("time", "year", years, list(map(str, record.years[years])), year_folds)
+    return holdouts
+
+
+def affordable_holdouts(
+    holdouts: list[Holdout], record: Record, names: Sequence[str], scored: BoolArray
+) -> list[Holdout]:
+    """For scoring one model in passing: these if they are quick, else five folds of each kind."""
+    if len(holdouts) <= 10 or len(holdouts) * len(names) <= 10_000:
+        return holdouts
+    return holdouts_of(record, names, scored, 5, 5)
+
+
+def _deal(
+    criterion: Criterion, noun: str, members: IntArray, labels: list[str], folds: int | None
+) -> list[Holdout]:
+    if folds is None or folds >= len(members):
+        pairs = zip(labels, members.tolist(), strict=True)
+        return [Holdout(f"{noun}={label}", criterion, (member,)) for label, member in pairs]
+    return [
+        Holdout(f"{noun}_fold={fold + 1}of{folds}", criterion, tuple(members[fold::folds].tolist()))
+        for fold in range(folds)
+    ]

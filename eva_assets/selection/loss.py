@@ -1,0 +1,40 @@
+"""The quantile loss of predictions on held-out days."""
+
+import numpy as np
+
+from eva_assets.arrays import Array, BoolArray
+from eva_assets.tail.calendar import MONTHS, WEEKS, dates_of
+from eva_assets.tail.record import Record
+
+
+class Scorer:
+    """Scores the days that chosen years and stations have in common, year by year.
+
+    The loss is α(y − q) above q and (1 − α)(q − y) below. That is (1 − α)(q − y) + (y − q)₊, so
+    it takes only counts and totals, and the few days above the prediction.
+    """
+
+    def __init__(self, record: Record, years: BoolArray, stations: BoolArray, level: float) -> None:
+        self._level, self._years, self._stations = level, years, np.flatnonzero(stations)
+        chosen, wet = np.ix_(years, stations), record.wet_days
+        self._by_week = record.days[chosen].reshape(years.sum(), -1)
+        self._by_month = record.days_by_month[chosen].reshape(years.sum(), -1)
+        self._totals = record.total[chosen].sum(axis=(1, 2))
+        self._wet = wet.select(years[wet.year] & np.repeat(stations, WEEKS)[wet.cell])
+        self.days = int(self._by_week.sum())
+
+    def weekly(self, quantiles: Array) -> Array:
+        """The loss in each of the record's years, for a station × week table of predictions."""
+        return self._loss(quantiles, self._by_week, quantiles.take(self._wet.cell))
+
+    def monthly(self, quantiles: Array) -> Array:
+        """The same for a station × month table."""
+        cell = self._wet.cell // WEEKS * MONTHS + dates_of(self._wet.day).month
+        return self._loss(quantiles, self._by_month, quantiles.take(cell))
+
+    def _loss(self, quantiles: Array, days: Array, on_wet_days: Array) -> Array:
+        above = np.maximum(self._wet.amount - on_wet_days, 0)
+        loss = np.bincount(self._wet.year, above, len(self._years)).astype(float)
+        predicted = days @ quantiles[self._stations].ravel()
+        loss[self._years] += (1 - self._level) * (predicted - self._totals)
+        return loss

@@ -1,0 +1,1 @@
+"""DuckDB: the working store, and the results that are published from it."""

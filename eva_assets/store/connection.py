@@ -1,0 +1,107 @@
+"""Opening DuckDB, and moving data frames in and out of it."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import duckdb
+import pandas as pd
+
+from eva_assets.errors import StoreError
+from eva_assets.store.schema import Table
+
+Connection = duckdb.DuckDBPyConnection
+
+_CONFIG: dict[str, Any] = {
+    "autoinstall_known_extensions": False,
+    "autoload_known_extensions": False,
+    # Past this, DuckDB spills to disk beside the file.
+    "memory_limit": "1GB",
+}
+
+
+class Locked(StoreError):
+    """Another process has the file open."""
+
+
+class Unreadable(StoreError):
+    """The file is not a whole DuckDB database."""
+
+
+@contextmanager
+def connect(path: Path, read_only: bool = False) -> Iterator[Connection]:
+    try:
+        connection = duckdb.connect(path, read_only, _CONFIG)
+    except duckdb.Error as error:
+        raise _cannot_open(path, error) from error
+    try:
+        connection.execute("SET enable_progress_bar = false")
+        yield connection
+    except (duckdb.IOException, duckdb.TransactionException, duckdb.FatalException) as error:
+        raise _cannot_use(path, error) from error
+    finally:
+        connection.close()
+
+
+def _cannot_use(path: Path, error: duckdb.Error) -> StoreError:
+    return StoreError(
+        f"{path} could not be read or written ({error}). If the disk is full, free some space "
+        "and run again. The published results are as they were."
+    )
+
+
+def _cannot_open(path: Path, error: duckdb.Error) -> StoreError:
+    text = str(error).lower()
+    if "set lock" in text or "already open" in text or "different configuration" in text:
+        return Locked(f"{path} is open in another program. Close it there, and run again.")
+    if "newer version" in text:
+        return StoreError(f"{path} was written by a newer DuckDB. Upgrade eva-assets and DuckDB.")
+    if any(sign in text for sign in ("no space", "permission", "read-only", "could not write")):
+        return _cannot_use(path, error)
+    return Unreadable(f"{path} is damaged ({error}). Move it away and run again to rebuild it.")
+
+
+@contextmanager
+def transaction(connection: Connection) -> Iterator[None]:
+    """Closing the connection rolls back what an error leaves uncommitted."""
+    connection.begin()
+    yield
+    connection.commit()
+
+
+@contextmanager
+def registered(connection: Connection, **frames: pd.DataFrame) -> Iterator[None]:
+    for name, frame in frames.items():
+        connection.register(name, frame)
+    yield
+    for name in frames:
+        connection.unregister(name)
+
+
+def insert(
+    connection: Connection,
+    target: str,
+    table: Table,
+    frame: pd.DataFrame,
+    constants: Mapping[str, str] | None = None,
+) -> None:
+    """Append the table's columns of `frame`. NaN becomes NULL, which most columns refuse."""
+    if frame.empty:
+        return
+    extra = "".join(f", ? AS {name}" for name in constants or {})
+    with registered(connection, incoming=frame[list(table.columns)]):
+        query = f"INSERT INTO {target} BY NAME SELECT *{extra} FROM incoming"
+        connection.execute(query, list((constants or {}).values()))
+
+
+def in_pieces(result: Connection) -> Iterator[pd.DataFrame]:
+    """Frames of some hundred thousand rows: at least one, if only for its columns."""
+    yield result.fetch_df_chunk(200)
+    while not (frame := result.fetch_df_chunk(200)).empty:
+        yield frame
+
+
+def literal(path: Path) -> str:
+    """A path as a quoted string, for ATTACH, which takes no parameters."""
+    return "'" + str(path).replace("'", "''") + "'"

@@ -1,0 +1,141 @@
+"""Fitted objects as plain tables, and back."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+import pandas as pd
+
+from eva_assets.arrays import Array
+from eva_assets.gauges.geometry import points_km
+from eva_assets.inla.density import Density
+from eva_assets.inla.marginals import Summary
+from eva_assets.inla.means import Means
+from eva_assets.inla.nested import Posterior
+from eva_assets.keys import parse_combination
+from eva_assets.store import schema
+from eva_assets.store.schema import Table
+from eva_assets.tail.calendar import WEEKS
+from eva_assets.tail.estimate import Estimate, StageEstimate
+from eva_assets.tail.law import Threshold
+from eva_assets.tail.network import Places
+from eva_assets.tail.record import Record, WetDays
+from eva_assets.tail.resampling import Resample
+from eva_assets.tail.stages import STAGES, Exceedances
+
+_DENSITY_PARTS = "interval", "points", "log_density"
+
+
+def _array(values: object) -> Array:
+    return np.asarray(values, dtype=float)
+
+
+def _frame(table: Table, rows: Sequence[Sequence[object]]) -> pd.DataFrame:
+    """Rows in the order of the table's columns, with arrays flattened."""
+    lists = [kind == "reals" for kind in table.columns.values()]
+    cells = [
+        [_array(cell).ravel() if flat else cell for cell, flat in zip(row, lists, strict=True)]
+        for row in rows
+    ]
+    return pd.DataFrame(cells, columns=list(table.columns))
+
+
+def places_from(
+    listed: pd.DataFrame, covariates: pd.DataFrame, km_per_degree: Sequence[float] | None
+) -> Places:
+    names = listed["station"].tolist()
+    columns = {
+        str(name): rows.set_index("station")["value"].reindex(names).to_numpy(float)
+        for name, rows in covariates.groupby("covariate")
+    }
+    return Places(tuple(names), points_km(listed["lon"], listed["lat"], km_per_degree), columns)
+
+
+def posterior_frame(stage: str, posterior: Posterior) -> pd.DataFrame:
+    latent = posterior.latent
+    row: list[object] = [latent.mean, latent.sd, latent.q025, latent.q975]
+    row.append(posterior.means.predictor_variance)
+    for density in (posterior.sd_density, posterior.parameter_density):
+        row += [getattr(density, part, ()) for part in _DENSITY_PARTS]
+    return _frame(schema.POSTERIORS[stage], [[*row, posterior.nodes, posterior.efficiency]])
+
+
+def posterior_from(frame: pd.DataFrame) -> Posterior:
+    row = frame.iloc[0]
+
+    def density(prefix: str) -> Density:
+        interval, points, values = (_array(row[f"{prefix}_{part}"]) for part in _DENSITY_PARTS)
+        return Density((interval[0], interval[1]), points, values)
+
+    latent = Summary(*(_array(row[name]) for name in ("mean", "sd", "q025", "q975")))
+    sd, own = density("sd"), density("parameter") if len(row["parameter_points"]) else None
+    variance = _array(row["predictor_variance"]).reshape(-1, WEEKS)
+    parameter, spread = (own.mean, own.sd) if own else (0.0, 0.0)
+    means = Means(latent.mean, variance, parameter, spread, sd.interval)
+    return Posterior(means, latent, sd, own, int(row["nodes"]), float(row["efficiency"]))
+
+
+def threshold_frame(names: Sequence[str], threshold: Threshold) -> pd.DataFrame:
+    cells = pd.MultiIndex.from_product([names, range(1, WEEKS + 1)], names=["station", "week"])
+    return cells.to_frame(index=False).assign(
+        threshold=threshold.amount.ravel(),
+        wet_day_mean=threshold.mean.ravel(),
+        shape=threshold.shape,
+    )
+
+
+def threshold_from(frame: pd.DataFrame, probability: float) -> Threshold:
+    mean, amount = (
+        _array(frame[name]).reshape(-1, WEEKS) for name in ("wet_day_mean", "threshold")
+    )
+    return Threshold(mean, float(frame["shape"].iloc[0]), probability, amount)
+
+
+def exceedances_frame(names: Sequence[str], exceedances: Exceedances) -> pd.DataFrame:
+    days = exceedances.days
+    station = np.array(names, dtype=object)[days.cell // WEEKS]
+    return pd.DataFrame(
+        {"station": station, "date": days.day.astype("M8[D]"), "amount": days.amount}
+    )
+
+
+def exceedances_from(frame: pd.DataFrame, names: Sequence[str], record: Record) -> Exceedances:
+    station = pd.Index(names).get_indexer(pd.Index(frame["station"]))
+    day = frame["date"].to_numpy().astype("M8[D]").astype(np.int64)
+    return Exceedances(WetDays.of(station, day, _array(frame["amount"]), record.years))
+
+
+def estimate_frames(
+    estimate: Estimate, km_per_degree: Sequence[float] | None
+) -> dict[Table, pd.DataFrame]:
+    rows: dict[Table, Sequence[Sequence[object]]] = {
+        schema.FIT_STAGES: estimate.stages,
+        schema.FIT_RESAMPLES: estimate.resamples,
+        schema.FIT_FRAME: [(estimate.months_with_data, km_per_degree or ())],
+    }
+    return {table: _frame(table, content) for table, content in rows.items()}
+
+
+def km_per_degree_from(read: Callable[[Table], pd.DataFrame]) -> list[float] | None:
+    return _array(read(schema.FIT_FRAME)["km_per_degree"].iloc[0]).tolist() or None
+
+
+def estimate_from(read: Callable[[Table], pd.DataFrame]) -> Estimate:
+    stations, summary = read(schema.STATIONS), read(schema.FIT_SUMMARY).iloc[0]
+    stages = [
+        StageEstimate(_array(latent), _array(variance).reshape(-1, WEEKS), parameter, spatial)
+        for latent, variance, parameter, spatial in read(schema.FIT_STAGES).itertuples(index=False)
+    ]
+    resamples = [
+        Resample(_array(latent).reshape(len(STAGES), -1), _array(own), _array(surprise), index)
+        for latent, own, surprise, index in read(schema.FIT_RESAMPLES).itertuples(index=False)
+    ]
+    return Estimate(
+        places_from(stations, read(schema.STATION_COVARIATES), km_per_degree_from(read)),
+        stations["days"].to_numpy() > 0,
+        _array(read(schema.FIT_FRAME)["months_with_data"].iloc[0]) > 0,
+        parse_combination(read(schema.SELECTED_MODEL)["model"].iloc[0]),
+        tuple(stages),
+        float(summary["extremal_index"]),
+        resamples,
+        float(summary["effective_years"]),
+    )

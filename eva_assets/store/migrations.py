@@ -1,0 +1,51 @@
+"""Bringing a database written by an earlier release up to today's schema."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Literal
+
+import duckdb
+
+from eva_assets.errors import StoreError
+from eva_assets.store import schema
+from eva_assets.store.connection import Connection, Unreadable, transaction
+
+Kind = Literal["working", "results"]
+
+# For each kind of file and each past version, the statements that lead to the next version.
+STEPS: Mapping[Kind, Mapping[int, Sequence[str]]] = {"working": {}, "results": {}}
+
+
+def stamp(connection: Connection) -> None:
+    connection.execute("CREATE TABLE schema_version (version INTEGER NOT NULL)")
+    connection.execute("INSERT INTO schema_version VALUES (?)", [schema.VERSION])
+
+
+def version_of(connection: Connection, path: Path) -> int:
+    """Refuses a file from a newer release."""
+    try:
+        version: int = connection.execute("SELECT version FROM schema_version").fetchall()[0][0]
+    except (duckdb.CatalogException, IndexError) as error:
+        raise Unreadable(
+            f"{path} was not written by eva-assets. Move it away and run again."
+        ) from error
+    if version > schema.VERSION:
+        raise StoreError(
+            f"{path} was written by a newer release of eva-assets (schema version {version}; this "
+            f"release knows up to {schema.VERSION}). Upgrade eva-assets. The file is untouched."
+        )
+    return version
+
+
+def migrate(connection: Connection, kind: Kind, path: Path) -> None:
+    """All steps in one transaction: the file ends up current, or stays as it was."""
+    versions = range(version_of(connection, path), schema.VERSION)
+    if not versions:
+        return
+    if any(version not in STEPS[kind] for version in versions):
+        raise StoreError(f"{path} has schema version {versions[0]}, which no release has written.")
+    with transaction(connection):
+        for version in versions:
+            for statement in STEPS[kind][version]:
+                connection.execute(statement)
+        connection.execute("UPDATE schema_version SET version = ?", [schema.VERSION])

@@ -1,0 +1,67 @@
+"""Cross-validation cells, which accumulate over many runs under one fingerprint."""
+
+from collections.abc import Sequence
+from functools import cache
+
+import numpy as np
+import pandas as pd
+
+from eva_assets.keys import combination_key, parse_combination
+from eva_assets.selection.cells import Cell
+from eva_assets.selection.grid import combination_columns
+from eva_assets.selection.holdouts import Holdout
+from eva_assets.store import schema
+from eva_assets.store.connection import registered, transaction
+from eva_assets.store.working import Stamp, WorkingStore, add, enter
+
+
+def write_cells(store: WorkingStore, stamp: Stamp, cells: Sequence[Cell]) -> None:
+    """Add the cells, in place of any earlier attempt at them."""
+    if not cells:
+        return
+    frame = pd.DataFrame(
+        combination_columns(cell.combination)
+        | {
+            "model": combination_key(cell.combination),
+            "holdout": cell.holdout.key,
+            "days": cell.days,
+            "error": cell.error,
+            "loss": np.nan if cell.loss_by_year is None else cell.loss_by_year.sum(),
+            "loss_by_year": np.zeros(0) if cell.loss_by_year is None else cell.loss_by_year,
+        }
+        for cell in cells
+    )
+    with store.open() as connection, transaction(connection):
+        with registered(connection, new=frame[["model", "holdout"]]):
+            connection.execute(
+                "DELETE FROM cv_scores old USING new WHERE old.fingerprint = ? "
+                "AND old.model = new.model AND old.holdout = new.holdout",
+                [stamp.fingerprint],
+            )
+        enter(connection, stamp)
+        add(connection, stamp, {schema.CV_SCORES: frame})
+
+
+def read_cells(store: WorkingStore, stamp: Stamp, holdouts: Sequence[Holdout]) -> list[Cell]:
+    """The cells of these hold-outs that have been tried."""
+    by_key, parse = {holdout.key: holdout for holdout in holdouts}, cache(parse_combination)
+    with store.open() as connection:
+        rows = connection.execute(
+            "SELECT model, holdout, days, loss_by_year, error FROM cv_scores "
+            "WHERE fingerprint = ? AND list_contains(?, holdout)",
+            [stamp.fingerprint, list(by_key)],
+        ).fetchall()
+    return [
+        Cell(parse(model), by_key[holdout], days, None if error else np.array(losses), error)
+        for model, holdout, days, losses, error in rows
+    ]
+
+
+def holdouts_frame(holdouts: Sequence[Holdout]) -> pd.DataFrame:
+    rows = [(one.key, one.criterion, np.array(one.members, float)) for one in holdouts]
+    return pd.DataFrame(rows, columns=list(schema.HOLDOUTS.columns))
+
+
+def holdouts_from(frame: pd.DataFrame) -> list[Holdout]:
+    rows = frame.itertuples(index=False)
+    return [Holdout(key, criterion, tuple(map(int, members))) for key, criterion, members in rows]

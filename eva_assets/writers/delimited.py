@@ -1,0 +1,25 @@
+"""CSV in which text stays text, even in a spreadsheet."""
+
+import re
+from collections.abc import Iterable
+from typing import TextIO
+
+import pandas as pd
+
+_FORMULA = re.compile(r"(?![+-][\d.]+\Z)\s*[=+\-@]|[\t\r]")
+
+
+def defused(text: object) -> object:
+    """An apostrophe before anything that a spreadsheet would run as a formula."""
+    return f"'{text}" if isinstance(text, str) and _FORMULA.match(text) else text
+
+
+def write_csv(frames: Iterable[pd.DataFrame], file: TextIO) -> None:
+    for number, frame in enumerate(frames):
+        safe = frame.copy(deep=False)
+        for name, column in frame.select_dtypes(["object", "string", "category"]).items():
+            if len(column) and not pd.api.types.is_scalar(column.iloc[0]):
+                safe[name] = column.map(lambda values: " ".join(map(str, values)))
+            else:
+                safe[name] = column.map({text: defused(text) for text in column.dropna().unique()})
+        safe.to_csv(file, index=False, header=number == 0, lineterminator="\n")
