@@ -1,4 +1,4 @@
-"""Readable names for combinations and hold-outs, safe as partition keys whatever users call things."""
+"""Readable names for models and hold-outs, safe as partition keys whatever users call things."""
 
 import re
 from urllib.parse import quote, unquote

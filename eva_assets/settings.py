@@ -77,7 +77,7 @@ class FrameSettings(ReadOptions):
     @property
     def reading(self) -> ReadOptions:
         options = {name: getattr(self, name) for name in ReadOptions.model_fields}
-        return ReadOptions(**options | {"input_units": self.input_units or self.units})
+        return ReadOptions.model_validate(options | {"input_units": self.input_units or self.units})
 
 
 class Data(FrameSettings):

@@ -50,7 +50,7 @@ class Folder:
         folder = cls(root.parent if root.name == SETTINGS_FILE else root)
         if not folder.settings.is_file():
             raise InputError(
-                f"{folder.root} is not a study: it has no {SETTINGS_FILE}. Start one with `eva init`."
+                f"{folder.root} is no study: it has no {SETTINGS_FILE}. Start one with `eva init`."
             )
         return folder
 

@@ -1,8 +1,12 @@
 import os
+import shutil
 from pathlib import Path
 
 import pytest
 from hypothesis import settings
+
+from eva_assets.workers import one_thread
+from eva_assets_tests import studies
 
 os.environ["DAGSTER_DISABLE_TELEMETRY"] = "1"
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
@@ -15,3 +19,28 @@ def reference_data():
     if not folder:
         pytest.skip("set EVA_REFERENCE_DATA to the folder of real gauge data")
     return Path(folder).resolve()
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _one_blas_thread():
+    with one_thread():
+        yield
+
+
+@pytest.fixture(scope="session")
+def published(tmp_path_factory):
+    """A cross-validated simulated study with hostile names and planted faults. Do not change it."""
+    observations, stations = studies.frames(names=studies.HOSTILE)
+    station, year = observations["station"], observations["date"].dt.year
+    observations.loc[(station == "NA") & (year == 1998), "precip_mm"] = 0.0
+    spike = (station == "</script><b>x") & (observations["date"] == "2000-03-03")
+    observations.loc[spike, "precip_mm"] = 420.0
+    root = studies.write_study(tmp_path_factory.mktemp("published"), observations, stations)
+    studies.eva("cv", root)
+    return root
+
+
+@pytest.fixture
+def study(published, tmp_path):
+    """A copy of `published` that a test may change."""
+    return shutil.copytree(published, tmp_path / "study")

@@ -96,7 +96,8 @@ def _summarise(results: Results) -> None:
         f"Published {len(results.read(schema.STATIONS))} stations × 12 months from "
         f"{fit['observations']:,} observations ({left_out:,} rows left out: see the report)\n"
         f"Model: {model['model']}, from {model['chosen_by']}\n"
-        f"Tail index: {posterior['mean']:.2f} ({posterior['q025']:.2f}, {posterior['q975']:.2f}){honest}"
+        f"Tail index: {posterior['mean']:.2f} "
+        f"({posterior['q025']:.2f}, {posterior['q975']:.2f}){honest}"
     )
     for message in results.read(schema.WARNINGS)["message"]:
         say(textwrap.fill(f"Warning: {message}", 100, subsequent_indent="  "))

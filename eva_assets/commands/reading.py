@@ -84,13 +84,11 @@ def score(study: Path, patterns: list[str], level: float | None, flags: Mapping[
     total = table.drop(columns="station").sum()
     say(
         f"Loss {total['loss']:.6g} against the benchmark's {total['benchmark_loss']:.6g}, over "
-        f"{total['days']:,.0f} days: {1 - total['loss'] / total['benchmark_loss']:.1%} better; mean "
-        f"station score {table['score'].mean():.3f}. The {level:g} quantile was exceeded on "
+        f"{total['days']:,.0f} days: {1 - total['loss'] / total['benchmark_loss']:.1%} better; "
+        f"mean station score {table['score'].mean():.3f}. The {level:g} quantile was exceeded on "
         f"{total['exceeded'] / total['days']:.3%} of them."
     )
     if skipped:
         say(f"{skipped:,} days fall in months without a quantile, and were not scored.")
     if overlap:
-        say(
-            f"Warning: {overlap:,} days are not later than the fitted record, so this is no fair test."
-        )
+        say(f"Warning: {overlap:,} days lie within the fitted record, so the test is unfair.")

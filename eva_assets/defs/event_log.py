@@ -27,7 +27,7 @@ class KeptEngineEventLog(SqliteEventLogStorage):
         super().__init__(base_dir, inst_data)
 
     @classmethod
-    def from_config_value(cls, inst_data: Any, config_value: Mapping[str, Any]) -> Any:  # type: ignore[override]
+    def from_config_value(cls, inst_data: Any, config_value: Mapping[str, Any]) -> Any:
         """`base_dir` is the Dagster home, below which the stock log has its place."""
         return cls(str(Path(config_value["base_dir"]) / "history" / "runs"), inst_data)
 

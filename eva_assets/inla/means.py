@@ -106,7 +106,7 @@ def approximate(
         change = 0.0
         if prior is not None:
             response = covariance.solve(working.cross)
-            score = slopes.score + working.cross @ move
+            score = slopes.score + float(working.cross @ move)
             score -= 0.5 * float(np.vdot(working.weight_change, variance))
             information = _marginal_information(working, response)
             parameter_density = _parameter_density(prior, parameter, score, information)

@@ -111,7 +111,7 @@ def _skill(read: Read) -> Found:
     if skill.empty:
         yield "no_skill_measured", "There is too little data to test the model on held-out days."
         return
-    hardest = skill.loc[skill["skill"].idxmin()]
+    hardest = skill.sort_values("skill").iloc[0]
     if not hardest["skill"] > 2 * hardest["standard_error"]:
         error = "" if pd.isna(hardest["standard_error"]) else f" ± {hardest['standard_error']:.1%}"
         yield (

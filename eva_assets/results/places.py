@@ -38,7 +38,7 @@ def grid_over(stations: pd.DataFrame, step: float) -> pd.DataFrame:
     )
     if (lon[1] - lon[0]) * (lat[1] - lat[0]) > MOST_GRID_POINTS:
         raise InputError(
-            f"A step of {step:g} degrees gives more than {MOST_GRID_POINTS:,} points. Use a larger one."
+            f"A step of {step:g} degrees gives over {MOST_GRID_POINTS:,} points. Use a larger one."
         )
     east, north = np.meshgrid(step * np.arange(*lon), step * np.arange(*lat))
     grid = pd.DataFrame({"lon": east.ravel().round(9), "lat": north.ravel().round(9)})

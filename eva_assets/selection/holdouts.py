@@ -63,7 +63,7 @@ def holdouts_of(
     years = np.flatnonzero(record.days[:, scored].any(axis=(1, 2)))
     holdouts = []
     if record.gauged.sum() > 1:
-        labels = [escape(names[station]) for station in stations]
+        labels = [escape(names[station]) for station in stations.tolist()]
         holdouts += _deal("space", "station", stations, labels, station_folds)
     if len(record.years) > 1:
         holdouts += _deal("time", "year", years, list(map(str, record.years[years])), year_folds)

@@ -26,7 +26,7 @@ class Clusters(NamedTuple):
     storms: Array
 
     @classmethod
-    def count(cls, record: Record, law: DailyLaw) -> "Clusters":
+    def of(cls, record: Record, law: DailyLaw) -> "Clusters":
         extreme = record.wet_days.above(law.quantile(CLUSTER_LEVEL))
         begins = np.ones(len(extreme.day))
         begins[1:] = (np.diff(extreme.cell // WEEKS) != 0) | (np.diff(extreme.day) > RUN_DAYS)

@@ -27,7 +27,7 @@ class WetDays(NamedTuple):
 
     def select(self, chosen: BoolArray) -> "WetDays":
         rows = np.flatnonzero(chosen)
-        return WetDays(*(column.take(rows) for column in self))
+        return WetDays._make(column.take(rows) for column in self)
 
     def above(self, table: Array) -> "WetDays":
         """The days above the amount that `table` gives for their station and week."""

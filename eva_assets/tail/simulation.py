@@ -22,7 +22,7 @@ WEIBULL_SHAPE = 0.75
 # The share of wet days in the generalized Pareto tail.
 TAIL_SHARE = 0.15
 STORM_WIDTH_KM = 90.0
-# The share of a day's variance, on the normal scale, that a gauge has in common with its neighbours.
+# The share of a day's variance, on the normal scale, that a gauge shares with its neighbours.
 SHARED = 0.8
 
 

@@ -38,7 +38,7 @@ GROUP = "results"
         check(
             "intervals",
             "finite_and_ordered",
-            "Quantiles and return levels are finite, rise as they should and lie in their intervals.",
+            "Quantiles and return levels are finite, in order, and within their intervals.",
         )
     ],
 )
@@ -85,7 +85,7 @@ def intervals(study: StudyParam) -> Events:
     ],
 )
 def diagnostics(study: StudyParam) -> Events:
-    """The fit beside the data: exceedance rates, QQ points, ξ by threshold, skill, doubtful days."""
+    """The fit beside the data: exceedance rates, QQ points, ξ by threshold, skill and doubts."""
     model, levels = study.selected(), study.settings.predict.levels
     record, names, law = study.record, study.names, study.fit(model).law
     frames = {
