@@ -118,7 +118,7 @@ def threshold_field(context: dg.AssetExecutionContext, study: StudyParam) -> Eve
         threshold = stages.threshold_of(gamma, model.threshold_probability)
         frame = encoding.threshold_frame(study.names, threshold)
         study.store.write(study.stamp("threshold_field", model), {schema.THRESHOLD_FIELD: frame})
-        extent = {name: frame["threshold"].agg(name) for name in ("min", "mean", "max")}
+        extent = {"lowest": float(threshold.amount.min()), "highest": float(threshold.amount.max())}
         context.add_asset_metadata({"units": study.settings.data.units, **extent}, None, key)
     yield materialised(study.fingerprints.fitted)
 
