@@ -64,9 +64,8 @@ class Serial:
 _installed: list[Callable[[Any], Any]] = []
 
 
-def _start_worker(function: Callable[[Any], Any]) -> None:
+def _start_worker(inbox: "multiprocessing.Queue[Callable[[Any], Any]]") -> None:
     """Leave Ctrl-C to the parent, and do not outlive it even if it is killed."""
-    _installed.append(function)
     signal.signal(signal.SIGINT, signal.SIG_IGN)
 
     def exit_with_parent() -> None:
@@ -76,6 +75,7 @@ def _start_worker(function: Callable[[Any], Any]) -> None:
         os._exit(1)
 
     threading.Thread(target=exit_with_parent, daemon=True).start()
+    _installed.append(inbox.get())
 
 
 def _call_installed(task: Any) -> Any:
@@ -93,7 +93,12 @@ class Processes:
             return
         context = multiprocessing.get_context("spawn")
         count = min(self.count, len(tasks))
-        executor = ProcessPoolExecutor(count, context, _start_worker, (function,))
+        # Sent as a start-up argument, the data would block us for ever if a worker died starting.
+        inbox = context.Queue()
+        inbox.cancel_join_thread()
+        for _ in range(count):
+            inbox.put(function)
+        executor = ProcessPoolExecutor(count, context, _start_worker, (inbox,))
         try:
             futures = {executor.submit(_call_installed, task): task for task in tasks}
             for future in as_completed(futures):

@@ -15,7 +15,7 @@ from eva_assets.arrays import Array
 from eva_assets.errors import FitError
 from eva_assets.inla.density import Density, Interval
 from eva_assets.inla.design import Design
-from eva_assets.inla.effects import Matern, whiten
+from eva_assets.inla.effects import Matern, whitener
 from eva_assets.inla.priors import Prior
 from eva_assets.inla.solver import Variances
 
@@ -140,12 +140,13 @@ class DenseSolver:
         values, vectors = np.linalg.eigh(covariance - np.outer(with_sum, with_sum) / with_sum.sum())
         free = values > 1e-13 * len(values) + 1e-12
         self.root: Array = vectors[:, free] * np.sqrt(values[free])
+        self._whitener = whitener(self.root)
 
     def curvature(self, design: Design, weight: Array) -> DenseCurvature:
         return DenseCurvature(design, weight, self.root)
 
     def penalty(self, spatial: Array) -> float:
-        white = whiten(self.root, spatial)
+        white = self._whitener @ spatial
         return float(white @ white)
 
     def draw(self, generator: np.random.Generator) -> Array:

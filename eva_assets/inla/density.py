@@ -6,8 +6,7 @@ from functools import cached_property
 from math import inf, sqrt
 
 import numpy as np
-from scipy.integrate import cumulative_trapezoid
-from scipy.interpolate import CubicSpline
+from scipy.interpolate import splev, splrep
 
 from eva_assets.arrays import Array
 from eva_assets.errors import FitError
@@ -70,16 +69,24 @@ class Density:
     def sd(self) -> float:
         return sqrt(self.weights @ (self.points - self.mean) ** 2)
 
+    @cached_property
+    def _spline(self) -> Callable[[Array], Array]:
+        return _continued(np.sqrt(self.points), self.log_density)
+
+    def log_at(self, values: Array) -> Array:
+        """The log density between the nodes, up to the same constant."""
+        return self._spline(np.sqrt(values))
+
     def curve(self, size: int = 400) -> tuple[Array, Array]:
         """Evenly spaced values, and the normalised density at them."""
         values = np.linspace(*self.interval, size)
-        spline = CubicSpline(np.sqrt(self.points), np.maximum(self.log_density, -50))
-        density = np.exp(np.minimum(spline(np.sqrt(values)), 1))
+        density = np.exp(np.minimum(self.log_at(values), 1))
         return values, density / np.trapezoid(density, values)
 
     def quantile(self, probability: Array) -> Array:
-        values, density = self.curve(2000)
-        return np.interp(probability, cumulative_trapezoid(density, values, initial=0), values)
+        values, density = self.curve(1000)
+        below = np.cumsum(density) - (density + density[0]) / 2
+        return np.interp(probability, below / below[-1], values)
 
     def gauss_rule(self, size: int) -> tuple[Array, Array]:
         """Nodes and weights that integrate polynomials in √value up to degree 2·size − 1.
@@ -95,18 +102,17 @@ class Density:
 
     def tilted(self, nodes: Array, log_ratio: Array, upper: float = inf) -> "Density":
         """This density times a smooth factor whose logarithm is known at `nodes`."""
-        own = _continued(np.sqrt(self.points), self.log_density)
         factor = _continued(nodes, log_ratio)
-        return Density.locate(lambda at: own(np.sqrt(at)) + factor(at), self.interval, upper)
+        return Density.locate(lambda at: self.log_at(at) + factor(at), self.interval, upper)
 
 
 def _continued(nodes: Array, values: Array) -> Callable[[Array], Array]:
     """The spline through the values, continued past both ends along its tangents."""
-    spline = CubicSpline(nodes, values)
+    spline = splrep(nodes, values, k=min(3, len(nodes) - 1))
 
     def evaluate(at: Array) -> Array:
-        inside = np.clip(at, nodes[0], nodes[-1])
-        result: Array = spline(inside) + spline(inside, 1) * (at - inside)
+        inside = np.minimum(np.maximum(at, nodes[0]), nodes[-1])
+        result: Array = splev(inside, spline) + splev(inside, spline, 1) * (at - inside)
         return result
 
     return evaluate

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from eva_assets.arrays import Array
-from eva_assets.inla.effects import whiten
+from eva_assets.inla.effects import whitener
 
 FIXED_PRECISION = 0.001
 
@@ -47,6 +47,10 @@ class Design:
         root[count:, count:] = self.cyclic_root
         return root
 
+    @cached_property
+    def _whitener(self) -> Array:
+        return whitener(self.border_root)
+
     def by_site(self, latent: Array) -> Array:
         """The part of the predictor that depends on the site; `latent` may be a matrix."""
         return self.covariates @ latent[self.fixed] + latent[self.spatial]
@@ -62,7 +66,7 @@ class Design:
 
     def border_penalty(self, latent: Array) -> float:
         """The border's share of xᵀQx."""
-        white = whiten(self.border_root, latent[: self.cyclic.stop])
+        white = self._whitener @ latent[: self.cyclic.stop]
         return float(white @ white)
 
     def border_blocks(self, weight: Array) -> tuple[Array, Array, Array]:

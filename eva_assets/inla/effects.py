@@ -57,6 +57,6 @@ def cyclic_walk_root(nodes: int) -> Array:
     return root
 
 
-def whiten(root: Array, effect: Array) -> Array:
-    """The z for which root·z = effect, where the columns of `root` are orthogonal."""
-    return (effect @ root) / np.einsum("ij,ij->j", root, root)
+def whitener(root: Array) -> Array:
+    """The matrix that takes root·z back to z, where the columns of `root` are orthogonal."""
+    return np.asarray((root / np.einsum("ij,ij->j", root, root)).T)

@@ -6,12 +6,13 @@ import numpy as np
 
 from eva_assets.arrays import Array
 from eva_assets.errors import FitError
+from eva_assets.inla.design import Design
 from eva_assets.inla.model import LatentModel
-from eva_assets.inla.solver import Gaussian
+from eva_assets.inla.solver import Gaussian, Variances
 
 MAX_STEPS = 50
 # The squared length of Newton's last step, in posterior sds. That step is still taken.
-TOLERANCE = 2e-3
+TOLERANCE = 0.03
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,8 +21,14 @@ class Laplace:
 
     mode: Array
     gaussian: Gaussian
+    variances: Variances
     third: Array
     log_evidence: float
+
+    def mean(self, design: Design) -> Array:
+        """The simplified Laplace correction for skewness moves the mode by Σ·Aᵀ(ℓ‴·var η)/2."""
+        pull = design.project(0.5 * self.third * self.variances.predictor)
+        return self.mode + self.gaussian.solve(pull)
 
 
 def laplace(model: LatentModel, sd: float, parameter: float, start: Array) -> Laplace:
@@ -37,8 +44,11 @@ def laplace(model: LatentModel, sd: float, parameter: float, start: Array) -> La
         change = design.predictor(step)
         decrement = float(np.vdot(expansion.weight, change * change)) + model.penalty(step, sd)
         if decrement < TOLERANCE:
-            log_evidence = objective + (decrement - gaussian.log_determinant) / 2
-            return Laplace(latent + step, gaussian, expansion.third, log_evidence)
+            # Both the objective and the determinant are carried along the last step.
+            variances = gaussian.variances()
+            slackening = float(np.vdot(expansion.third * variances.predictor, change))
+            log_evidence = objective + (decrement - gaussian.log_determinant + slackening) / 2
+            return Laplace(latent + step, gaussian, variances, expansion.third, log_evidence)
         longest = min(1.0, 5 / max(float(np.abs(change).max()), 1e-12))
         for length in longest * 0.5 ** np.arange(30):
             expansion = model.likelihood.expand(predictor + length * change, parameter)

@@ -51,7 +51,7 @@ def _quantile(probability: float, weights: Array, means: Array, sds: Array, skew
     z = ndtri(probability)
     own = means + sds * (z + bend * (z * z - 1))
     low, high = own.min(axis=0), own.max(axis=0)
-    for _ in range(8):
+    for _ in range(4):
         middle = (low + high) / 2
         below = excess(middle) < 0
         low, high = np.where(below, middle, low), np.where(below, high, middle)

@@ -73,9 +73,16 @@ class Approximation:
 
 
 def approximate(
-    model: LatentModel, start: Means | None = None, perturbation: Perturbation | None = None
+    model: LatentModel,
+    start: Means | None = None,
+    perturbation: Perturbation | None = None,
+    trust: float = 0.0,
 ) -> Approximation:
-    """Iterate to the posterior means. Under a perturbation, variances stay those of `start`."""
+    """Iterate to the posterior means. Under a perturbation, variances stay those of `start`.
+
+    A step from a fresh expansion leaves an error of about its square. One shorter than `trust`
+    wherever there is data is therefore taken as the last, unchecked.
+    """
     state = start or _cold_start(model)
     design, prior = model.design, model.likelihood.prior
     latent, variance, interval = state.latent, state.predictor_variance, state.sd_interval
@@ -121,10 +128,14 @@ def approximate(
         length = min(1.0, LONGEST_STEP / max(size, 1e-12)) * (1.0 if step < 12 else 0.5)
         latent, parameter = latent + length * move, parameter + length * change
         predictor = design.predictor(latent)
+        done = size < TOLERANCE
         if fresh and perturbation is None:
+            done = False
             if not _is_stale(working, predictor, parameter):
-                variance = covariance.variances().predictor
-        elif size < TOLERANCE:
+                earlier, variance = variance, covariance.variances().predictor
+                shift = np.abs(predictor - working.predictor) + 10 * np.abs(variance - earlier)
+                done = max(shift.max(where=working.weight > 0, initial=0), 10 * abs(change)) < trust
+        if done:
             means = Means(latent, variance, parameter, spread, interval)
             return Approximation(means, sd_density, parameter_density, working, linear, step + 1)
     raise FitError(f"the posterior means did not converge in {MAX_STEPS} steps")

@@ -9,13 +9,11 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy.interpolate import CubicSpline
-from scipy.special import logsumexp
 
 from eva_assets.arrays import Array
 from eva_assets.errors import FitError
 from eva_assets.inla.density import Density
-from eva_assets.inla.laplace import Laplace, laplace
+from eva_assets.inla.laplace import laplace
 from eva_assets.inla.marginals import Summary
 from eva_assets.inla.means import Approximation, Means, approximate
 from eva_assets.inla.model import LatentModel
@@ -63,8 +61,8 @@ def integrate(model: LatentModel, start: Means | None = None) -> Posterior:
         sds, parameters = _rule(sd_density), _rule(parameter_density)
         log_ratio, moments, skew = _visit(model, approximation, sds, parameters)
         laid = np.outer(sds.weights, parameters.weights)
-        log_ratio -= logsumexp(log_ratio, b=laid)
-        ratio = np.maximum(np.exp(log_ratio), 1e-300)
+        ratio = np.maximum(np.exp(log_ratio - log_ratio.max()), 1e-100)
+        ratio /= np.sum(laid * ratio)
         efficiency = 1 / float(np.sum(laid * ratio**2))
         sd_density = sd_density.tilted(sds.nodes, np.log(ratio @ parameters.weights))
         if parameter_density is not None and prior is not None:
@@ -96,9 +94,8 @@ def _rule(density: Density | None) -> Rule:
     if density is None:
         return Rule(np.zeros(1), np.ones(1), np.zeros(1))
     width = density.sd / density.mean
-    nodes, weights = density.gauss_rule(3 if width < 0.04 else 5 if width < 0.3 else 7)
-    spline = CubicSpline(np.sqrt(density.points), density.log_density)
-    return Rule(nodes, weights, spline(np.sqrt(nodes)))
+    nodes, weights = density.gauss_rule(3 if width < 0.04 else 5 if width < 0.85 else 7)
+    return Rule(nodes, weights, density.log_at(nodes))
 
 
 def _visit(
@@ -123,18 +120,11 @@ def _visit(
             start = centre + (parameter - approximation.means.parameter) * response
             fit = laplace(model, sd, parameter, start)
             log_ratio[i, j] += fit.log_evidence
-            moments.append(_moments(model, fit))
+            moments.append(Moments(fit.mean(model.design), *fit.variances))
             if (i, j) == heaviest:
                 cubed_sd = np.maximum(moments[-1].variance, 1e-100) ** 1.5
                 skew = fit.gaussian.third_cumulants(fit.third) / cubed_sd
     return log_ratio, moments, skew
-
-
-def _moments(model: LatentModel, fit: Laplace) -> Moments:
-    """The simplified Laplace correction moves the mode by Σ·Aᵀ(ℓ‴·var η)/2."""
-    variances = fit.gaussian.variances()
-    shift = fit.gaussian.solve(model.design.project(0.5 * fit.third * variances.predictor))
-    return Moments(fit.mode + shift, variances.latent, variances.predictor)
 
 
 def _mix(

@@ -11,6 +11,9 @@ from eva_assets.tail.network import Network, Structure
 from eva_assets.tail.record import Sample
 from eva_assets.tail.specification import Combination, Smoothing
 
+# The Gamma stage gets no short cut: the least change in the threshold moves days across it.
+TRUST = {"gamma": 0.0, "bernoulli": 0.05, "gp": 0.05}
+
 
 class Refitter:
     """Fits many combinations to one sample. Nothing that it holds comes from other data.
@@ -54,6 +57,7 @@ class Refitter:
 
     def _fit(self, stage: str, model: LatentModel, key: tuple[object, ...]) -> stages.Surface:
         with naming_stage(stage):
-            means = approximate(model, self._starts.pop((stage, *key), None)).means
+            start = self._starts.pop((stage, *key), None)
+            means = approximate(model, start, trust=TRUST[stage]).means
         self._starts[stage, *key] = means
         return surface(model.design, means)
