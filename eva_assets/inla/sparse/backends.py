@@ -1,10 +1,13 @@
 """The two libraries that can compute a sparse Cholesky factor."""
 
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
 from typing import Protocol
 
 import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import SuperLU, splu
+from threadpoolctl import ThreadpoolController
 
 from eva_assets.arrays import IntArray
 from eva_assets.errors import FitError
@@ -35,6 +38,7 @@ class Cholmod:
     def __init__(self, pattern: sparse.csc_array) -> None:
         from sksparse import cholmod
 
+        self._libraries = ThreadpoolController()
         self._failure = cholmod.CholmodNotPositiveDefiniteError
         self._factor = cholmod.analyze(
             sparse.csc_matrix(pattern), mode="supernodal", ordering_method="natural"
@@ -53,7 +57,8 @@ class Cholmod:
 
     def lower(self, matrix: sparse.csc_array) -> sparse.csc_array:
         try:
-            return sparse.csc_array(self._factor.cholesky(sparse.csc_matrix(matrix)).L())
+            with _serial(self._libraries):
+                return sparse.csc_array(self._factor.cholesky(sparse.csc_matrix(matrix)).L())
         except self._failure as error:
             raise FitError(NOT_DEFINITE) from error
 
@@ -86,6 +91,21 @@ def has_cholmod() -> bool:
     except ImportError:
         return False
     return True
+
+
+@contextmanager
+def _serial(libraries: ThreadpoolController) -> Iterator[None]:
+    """Keep CHOLMOD and the system's BLAS on one thread.
+
+    CHOLMOD asks OpenMP for four threads whatever the limit, and their waiting costs more than
+    they save. With no active level of parallelism allowed, it gets one.
+    """
+    with libraries.limit(limits=1), ExitStack() as restore:
+        for runtime in libraries.select(user_api="openmp").lib_controllers:
+            if set_levels := getattr(runtime.dynlib, "omp_set_max_active_levels", None):
+                restore.callback(set_levels, runtime.dynlib.omp_get_max_active_levels())
+                set_levels(0)
+        yield
 
 
 def _symmetric_lu(matrix: sparse.csc_array, ordering: str) -> SuperLU:
