@@ -1,6 +1,6 @@
 """The dense, SciPy and CHOLMOD solvers side by side, on simulated networks.
 
-    python benchmarks/solvers.py [--stations 300 3000] [--solvers scipy cholmod] [--refits]
+    python benchmarks/solvers.py [--stations 300 3000] [--solvers scipy] [--refits] [--repeats 5]
     python benchmarks/solvers.py --accuracy
 
 The first times the fully integrated three-stage fit, each case in its own process and on one
@@ -16,7 +16,7 @@ import tempfile
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
-from itertools import pairwise
+from itertools import pairwise, product
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
@@ -119,30 +119,42 @@ def measure(stations: int, solver: SolverChoice, path: Path, refits: bool) -> Me
     refitter = Refitter(network, record.sample(years=record.years != record.years[0]))
     refitter.law(Combination(threshold_probability=0.91))
     _, cell = timed(refitter.law, Combination(Smoothing(seasonal_sd=0.0125)))
-    resampler = Resampler(network, record, fitted, Clusters.count(record, fitted.law))
+    resampler = Resampler(network, record, fitted, Clusters.of(record, fitted.law))
     _, resamples = timed(resampler, range(RESAMPLES))
     return Measurement(seconds, megabytes, error, cell, resamples / RESAMPLES)
 
 
-def compare_speed(sizes: list[int], solvers: list[SolverChoice], refits: bool) -> None:
-    print("stations solver     fit s  peak MB  error" + "   cell s  resample s" * refits)
-    results: dict[str, dict[int, Measurement]] = {solver: {} for solver in solvers}
+def measure_all(
+    sizes: list[int], solvers: list[SolverChoice], refits: bool, repeats: int
+) -> dict[tuple[int, SolverChoice], Measurement]:
+    """Medians over whole rounds of the cases, so that a busy spell does not bend one ratio."""
+    runs: dict[tuple[int, SolverChoice], list[Measurement]] = {
+        (stations, solver): []
+        for stations, solver in product(sizes, solvers)
+        if solver != "dense" or stations <= MOST_DENSE_SITES
+    }
     with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder) / "record"
         for stations in sizes:
-            in_own_process(save_record, stations, path)
-            for solver in solvers:
-                if solver == "dense" and stations > MOST_DENSE_SITES:
-                    continue
-                case = in_own_process(measure, stations, solver, path, refits)
-                results[solver][stations] = case
-                line = f"{stations:8} {solver:8} {case.seconds:7.2f} {case.megabytes:8.0f}"
-                extra = f" {case.cell_seconds:8.2f} {case.resample_seconds:11.2f}"
-                print(f"{line} {case.error:6.1%}{extra * refits}", flush=True)
-    for name, cases in results.items():
+            in_own_process(save_record, stations, Path(folder, str(stations)))
+        for stations, solver in list(runs) * repeats:
+            case = in_own_process(measure, stations, solver, Path(folder, str(stations)), refits)
+            runs[stations, solver].append(case)
+            print(f"{stations} stations, {solver}: {case.seconds:.2f} s", file=sys.stderr)
+    return {key: Measurement(*np.median(cases, axis=0)) for key, cases in runs.items()}
+
+
+def print_speed(measured: dict[tuple[int, SolverChoice], Measurement], refits: bool) -> None:
+    print("stations solver     fit s  peak MB  error" + "   cell s  resample s" * refits)
+    by_solver: dict[str, dict[int, Measurement]] = {}
+    for (stations, solver), case in measured.items():
+        by_solver.setdefault(solver, {})[stations] = case
+        line = f"{stations:8} {solver:8} {case.seconds:7.2f} {case.megabytes:8.0f}"
+        extra = f" {case.cell_seconds:8.2f} {case.resample_seconds:11.2f}"
+        print(f"{line} {case.error:6.1%}{extra * refits}")
+    for name, cases in by_solver.items():
         print_growth(name, cases)
-        if name != "dense" and "dense" in results:
-            print(f"{name} overtakes dense {crossing(results['dense'], cases)}")
+        if name != "dense" and "dense" in by_solver:
+            print(f"{name} overtakes dense {crossing(by_solver['dense'], cases)}")
 
 
 def print_growth(solver: str, cases: dict[int, Measurement]) -> None:
@@ -252,6 +264,7 @@ def main() -> None:
     parser.add_argument(
         "--refits", action="store_true", help="also time a cross-validation cell and a resample"
     )
+    parser.add_argument("--repeats", type=int, default=1, help="take the median of so many runs")
     parser.add_argument("--accuracy", action="store_true", help="compare Vecchia with the SPDE")
     options = parser.parse_args()
     if options.accuracy:
@@ -259,7 +272,8 @@ def main() -> None:
             compare_accuracy(stations)
     else:
         sizes = sorted(options.stations or [100, 200, 300, 500, 1000, 3000])
-        compare_speed(sizes, options.solvers, options.refits)
+        measured = measure_all(sizes, options.solvers, options.refits, options.repeats)
+        print_speed(measured, options.refits)
 
 
 if __name__ == "__main__":

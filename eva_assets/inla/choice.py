@@ -9,10 +9,10 @@ from eva_assets.inla.sparse.solver import SparseSolver
 
 CHOICES = ("auto", "dense", "sparse", "cholmod", "scipy")
 # Where the dense and the sparse fit take equally long; `benchmarks/solvers.py` measures it.
-CROSSING = 400
+CROSSING = 320
 MOST_DENSE_SITES = 5000
 # The dense fit's peak memory, in bytes per pair of sites.
-DENSE_BYTES = 100
+DENSE_BYTES = 110
 
 
 def solver_name(sites: int, choice: str = "auto") -> str:
