@@ -4,6 +4,7 @@ import shutil
 import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
+from datetime import date
 from pathlib import Path
 
 import pandas as pd
@@ -35,6 +36,14 @@ class Results:
         return self._connection.execute(
             "SELECT station, month(date) AS month, max(amount) AS amount "
             "FROM cleaned_series GROUP BY ALL"
+        ).df()
+
+    def stepwise_maxima(self, stations: Sequence[str], start: date, days: int) -> pd.DataFrame:
+        """The largest cleaned amount of some stations in each step of `days` days from `start`."""
+        return self._connection.execute(
+            "SELECT station, (date - ?::DATE) // ? AS step, max(amount) AS amount "
+            "FROM cleaned_series WHERE station IN (SELECT unnest(?::VARCHAR[])) GROUP BY ALL",
+            [start, days, list(stations)],
         ).df()
 
     def _select(self, table: Table) -> Connection:

@@ -1,0 +1,81 @@
+"""The published results as one HTML page that needs nothing else."""
+
+import json
+from typing import Any
+
+import jinja2
+import pandas as pd
+
+from eva_assets.report import flagged, rounding, summaries
+from eva_assets.report.charts import draw_charts
+from eva_assets.report.figures.heat_maps import MOST_MAPS, count_maps
+from eva_assets.report.figures.labels import MOST_NAMED
+from eva_assets.report.figures.maps import TIME_RICH_DAYS
+from eva_assets.report.figures.posteriors import STAGES
+from eva_assets.report.sheets import station_sheets
+from eva_assets.report.tables import Tables
+from eva_assets.results.observed import COMPLETE
+from eva_assets.selection.ranking import TIE
+from eva_assets.store.results import Results
+
+CONSTANTS = {
+    "COMPLETE": COMPLETE,
+    "MOST_MAPS": MOST_MAPS,
+    "MOST_NAMED": MOST_NAMED,
+    "STAGES": STAGES,
+    "TIE": TIE,
+    "TIME_RICH_DAYS": TIME_RICH_DAYS,
+}
+
+
+def render(results: Results) -> str:
+    tables = Tables(results)
+    template = _environment(tables.units).get_template("page.jinja")
+    return template.render(
+        tables=tables,
+        fit=tables.fit.to_dict(),
+        model=tables.model.to_dict(),
+        publication=tables.publication.to_dict(),
+        settings=tables.settings,
+        units=tables.units,
+        charts=draw_charts(tables),
+        sheets=station_sheets(tables),
+        flagged=flagged.flagged_records(tables),
+        **_derived(tables),
+    )
+
+
+def _derived(tables: Tables) -> dict[str, Any]:
+    return {
+        "level_spread": summaries.level_spread(tables),
+        "best_models": summaries.best_models(tables),
+        "heat_map_count": count_maps(tables["cv_ranking"]),
+        "stray_stations": summaries.stray_stations(tables),
+        "flags_by_rule": flagged.by_rule(tables["quality_flags"]),
+        "flags_by_station": flagged.by_station(tables["quality_flags"]),
+        "given_settings": list(summaries.flattened(tables.settings)),
+        "input_hashes": json.loads(tables.publication["input_hashes"]),
+    }
+
+
+def _environment(units: str) -> jinja2.Environment:
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("eva_assets.report"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
+    environment.globals.update(CONSTANTS)
+    environment.tests["missing"] = pd.isna
+    environment.filters.update(
+        amount=lambda value: rounding.amount(value, units),
+        counted=rounding.counted,
+        describe_rule=flagged.describe_rule,
+        number=rounding.number,
+        percent=rounding.percent,
+        plain=rounding.plain,
+        rows=lambda frame: frame.to_dict("records"),
+    )
+    return environment
