@@ -66,12 +66,12 @@ def write_study(root, observations=None, stations=None, settings=SETTINGS):
     return root
 
 
-def append_year(root, year=2002, stations=3):
-    """A further year of the same simulated climate, for the first few stations of the study."""
-    later = replace(SMALL, first_year=year, years=1)
+def append_year(root, stations=3):
+    """The year 2002 of the same simulated climate, for the first few stations of the study."""
+    later = replace(SMALL, years=SMALL.years + 1)
     names = read_csv(root / "stations.csv")["station"].tolist()
     days = frames(later, names)[0]
-    days = days[days["station"].isin(names[:stations])]
+    days = days[days["station"].isin(names[:stations]) & (days["date"] >= "2002")]
     days.to_csv(root / "gauges" / "rain.csv", mode="a", header=False, index=False)
     return len(days)
 

@@ -1,29 +1,49 @@
 """Dagster's SQLite event log, fast enough for tens of thousands of partitions.
 
-The stock class builds a new engine, and inspects the schema, for every event. This one keeps
-both. It overrides private methods, which is why Dagster's version is pinned. The files are the
+The stock class builds a new engine, inspects the schema and commits twice for every event. This
+one keeps the engines and what it found, and writes many events at once. It overrides private methods, which is why Dagster's version is pinned. The files are the
 same as the stock class writes, so either can read what the other wrote.
 """
 
 import os
 from collections import OrderedDict
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager, contextmanager, nullcontext
+from itertools import groupby
 from pathlib import Path
 from typing import Any
 
 import sqlalchemy as db
-from dagster import EventLogEntry
+from dagster import DagsterEventType, DagsterInstance, EventLogEntry
 from dagster._core.storage.event_log import SqliteEventLogStorage
+from dagster._core.storage.event_log.schema import SqlEventLogStorageTable as EVENTS
 
 ENGINES_KEPT = 8
 BUSY_SECONDS = 60
+# Tells Dagster to hand over a run's planned partitions in batches, and not one by one.
+BATCHING = {"DAGSTER_EVENT_BATCH_SIZE": "1000"}
+_PER_PARTITION = {
+    DagsterEventType.ASSET_MATERIALIZATION,
+    DagsterEventType.ASSET_MATERIALIZATION_PLANNED,
+}
+
+
+def batched(instance: DagsterInstance) -> AbstractContextManager[None]:
+    """A context whose events are written together at its end, if the event log can do that."""
+    storage = instance.event_log_storage
+    return storage.batched() if isinstance(storage, KeptEngineEventLog) else nullcontext()
+
+
+def _kind(event: EventLogEntry) -> tuple[str, DagsterEventType | None, object]:
+    asset = event.dagster_event.asset_key if event.dagster_event else None
+    return event.run_id, event.dagster_event_type, asset
 
 
 class KeptEngineEventLog(SqliteEventLogStorage):
     def __init__(self, base_dir: str, inst_data: Any = None) -> None:
         self._engines: OrderedDict[str, db.Engine] = OrderedDict()
         self._present: set[str] = set()
+        self._waiting: list[EventLogEntry] | None = None
         super().__init__(base_dir, inst_data)
 
     @classmethod
@@ -65,9 +85,41 @@ class KeptEngineEventLog(SqliteEventLogStorage):
         return known in self._present
 
     def store_event(self, event: EventLogEntry) -> None:
-        super().store_event(event)
-        # The UI follows a run by watching this file, which the write-ahead log leaves unchanged.
-        os.utime(self.path_for_shard(event.run_id))
+        if self._waiting is None:
+            self.store_event_batch([event])
+        else:
+            self._waiting.append(event)
+
+    @contextmanager
+    def batched(self) -> Iterator[None]:
+        waiting = self._waiting = []
+        try:
+            yield
+        finally:
+            self._waiting = None
+            self.store_event_batch(waiting)
+
+    def store_event_batch(self, events: Sequence[EventLogEntry]) -> None:
+        for (run_id, kind, _), alike in groupby(events, _kind):
+            if kind in _PER_PARTITION:
+                self._store_alike(run_id, list(alike))
+            else:
+                for event in alike:
+                    super().store_event(event)
+            # The UI follows a run by watching this file, which the write-ahead log leaves as it is.
+            os.utime(self.path_for_shard(run_id))
+
+    def _store_alike(self, run_id: str, events: list[EventLogEntry]) -> None:
+        """Events of one kind and asset: in the run's file, then in the index of all runs."""
+        rows = [self._event_to_row(event) for event in events]
+        with self.run_connection(run_id) as connection:
+            connection.execute(EVENTS.insert(), rows)
+        with self.index_transaction() as connection:
+            connection.execute(EVENTS.insert(), rows)
+            # SQLite has one writer at a time, so our rows are the last ones.
+            last = connection.execute(db.select(db.func.max(EVENTS.c.id))).scalar_one()
+            self._store_asset_event_tags(connection, events, range(last - len(rows) + 1, last + 1))
+            self._store_asset_event(connection, events[-1], last)
 
     def delete_events(self, run_id: str) -> None:
         """Also removes the run's file, which the stock class leaves behind at its full size."""

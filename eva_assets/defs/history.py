@@ -9,6 +9,7 @@ from pathlib import Path
 import dagster as dg
 from filelock import FileLock
 
+from eva_assets.defs.event_log import BATCHING
 from eva_assets.store.files import scratch
 from eva_assets.study import Folder
 
@@ -35,6 +36,10 @@ def home(folder: Folder) -> Path:
     return target
 
 
+def environment(place: Path) -> dict[str, str]:
+    return {"DAGSTER_HOME": str(place), **BATCHING}
+
+
 @contextmanager
 def open_instance(folder: Folder) -> Iterator[dg.DagsterInstance]:
     with _instance_at(home(folder)) as instance:
@@ -43,15 +48,16 @@ def open_instance(folder: Folder) -> Iterator[dg.DagsterInstance]:
 
 @contextmanager
 def _instance_at(path: Path) -> Iterator[dg.DagsterInstance]:
-    before = os.environ.get("DAGSTER_HOME")
-    os.environ["DAGSTER_HOME"] = str(path)
+    wanted = environment(path)
+    before = {name: os.environ[name] for name in wanted if name in os.environ}
+    os.environ.update(wanted)
     try:
         with dg.DagsterInstance.get() as instance:
             yield instance
     finally:
-        del os.environ["DAGSTER_HOME"]
-        if before is not None:
-            os.environ["DAGSTER_HOME"] = before
+        for name in wanted:
+            del os.environ[name]
+        os.environ.update(before)
 
 
 def forget_old_runs(instance: dg.DagsterInstance, current: str) -> None:

@@ -7,7 +7,7 @@ from typing import NoReturn
 
 from eva_assets.defs import partitions
 from eva_assets.defs.automation import automation
-from eva_assets.defs.history import home, open_instance
+from eva_assets.defs.history import environment, home, open_instance
 from eva_assets.defs.run_locks import fail_killed_runs
 from eva_assets.errors import EvaError
 from eva_assets.study import Study
@@ -30,8 +30,8 @@ def prepare(study: Study, port: int) -> None:
 def serve(study: Study, port: int) -> NoReturn:
     """Become `dagster dev`, so that a signal to this process reaches it directly."""
     place = home(study.folder)
-    environment = os.environ | {"DAGSTER_HOME": str(place), "EVA_STUDY": str(study.folder.root)}
-    environment.setdefault("PYTHONWARNINGS", "ignore:Function `dev_command`")
+    variables = os.environ | environment(place) | {"EVA_STUDY": str(study.folder.root)}
+    variables.setdefault("PYTHONWARNINGS", "ignore:Function `dev_command`")
     command = [sys.executable, "-m", "dagster", "dev", "--module-name", "eva_assets.definitions"]
     os.chdir(place)
-    os.execve(sys.executable, [*command, "--host", LOOPBACK, "--port", str(port)], environment)
+    os.execve(sys.executable, [*command, "--host", LOOPBACK, "--port", str(port)], variables)

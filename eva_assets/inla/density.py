@@ -17,6 +17,8 @@ _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(40)
 _NODES = (_NODES + 1) / 2
 # An end of the grid must lie this far below the peak in log density, or at the support's end.
 _NEGLIGIBLE = 12.0
+# The root of a value that no hyperparameter of a sound fit comes near.
+_FARTHEST = 1e4
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +40,7 @@ class Density:
             points = roots * roots
             values = log_density(points)
             peak = values.max()
-            if not np.isfinite(peak):
+            if not np.isfinite(peak) or high > _FARTHEST:
                 break
             open_below = low > 0 and values[0] > peak - _NEGLIGIBLE
             open_above = high < limit and values[-1] > peak - _NEGLIGIBLE

@@ -74,7 +74,7 @@ class AnnualMaximum(NamedTuple):
         # Only where the lowest quantile is 0 can it fall short: any rain at all is that rare.
         settled = newer_miss <= 0
         for _ in range(100):
-            settled |= np.abs(newer_miss) < tolerance
+            settled |= (np.abs(newer_miss) < tolerance) | (np.abs(newer - older) <= 1e-12 * newer)
             if settled.all():
                 break
             gap = np.where(settled, 1.0, newer_miss - older_miss)

@@ -65,7 +65,7 @@ def published_results(context: dg.AssetExecutionContext, study: StudyParam) -> E
         "model": latest["model"],
         "warnings": table(added[schema.WARNINGS]),
     }
-    movement = audit.Movement(latest["median_change"], latest["largest_change"])
+    movement = audit.Movement(float(latest["median_change"]), float(latest["largest_change"]))
     version = digest(marks.published, study.selection().tolist())
     yield materialised(version, metadata, warn_unless("small_move", movement.verdict))
 

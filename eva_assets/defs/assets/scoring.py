@@ -10,6 +10,7 @@ from eva_assets import __version__, keys
 from eva_assets.defs import partitions, sources
 from eva_assets.defs.assets.record import cleaned_series
 from eva_assets.defs.describing import Events, asset, materialised
+from eva_assets.defs.event_log import batched
 from eva_assets.defs.open_study import OpenStudy
 from eva_assets.defs.resources import StudyParam
 from eva_assets.errors import FitError, StoreError
@@ -61,22 +62,31 @@ def cv_scores(context: dg.AssetExecutionContext, study: StudyParam) -> Events:
     wanted, tags = _wanted(context.partition_keys, study), _provenance(context, study)
     failed, done = [], 0
     for cells in _cells(study, wanted):
-        for cell in cells:
-            key = partitions.cell_key(cell.holdout.key, keys.combination_key(cell.combination))
-            if cell.loss_by_year is None:
-                failed.append(f"{key}: {cell.error}")
-                context.log.error(failed[-1])
-                continue
-            metadata = {"loss": float(cell.loss_by_year.sum()), "days": cell.days}
-            context.log_event(dg.AssetMaterialization("cv_scores", None, metadata, key, tags))
+        with batched(context.instance):
+            for cell in cells:
+                _report(context, cell, tags)
+        failed += [cell for cell in cells if cell.error]
         done += len(cells)
         study.progress("Cross-validation", done, len(wanted))
     if failed:
         raise CellsFailed(
             f"{len(failed)} of {len(wanted)} cells failed; cv_ranking will leave their models "
-            f"out. The first is {failed[0]}"
+            f"out. The first is {_key(failed[0])}: {failed[0].error}"
         )
     yield from ()
+
+
+def _key(cell: Cell) -> dg.MultiPartitionKey:
+    return partitions.cell_key(cell.holdout.key, keys.combination_key(cell.combination))
+
+
+def _report(context: dg.AssetExecutionContext, cell: Cell, tags: dict[str, str]) -> None:
+    if cell.loss_by_year is None:
+        context.log.error(f"{_key(cell)}: {cell.error}")
+    else:
+        key, metadata = _key(cell), {"loss": float(cell.loss_by_year.sum()), "days": cell.days}
+        own = {f"dagster/partition/{name}": part for name, part in key.keys_by_dimension.items()}
+        context.log_event(dg.AssetMaterialization("cv_scores", None, metadata, key, tags | own))
 
 
 def _wanted(cell_keys: Sequence[str], study: OpenStudy) -> list[tuple[Combination, Holdout]]:

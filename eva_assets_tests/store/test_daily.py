@@ -1,0 +1,81 @@
+"""The daily rows in DuckDB against the same steps in pandas and NumPy."""
+
+from dataclasses import fields, replace
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from eva_assets.cleaning import Cleaning
+from eva_assets.errors import InputError
+from eva_assets.gauges.readers import ReadOptions, read_frame
+from eva_assets.settings import Analysis
+from eva_assets.store import staging
+from eva_assets.store.working import WorkingStore
+from eva_assets_tests import networks, studies
+
+OBSERVATIONS, STATIONS = studies.frames(replace(studies.SMALL, first_year=1967), studies.HOSTILE)
+SPIKE = (OBSERVATIONS["station"] == "007") & (OBSERVATIONS["date"] == "1970-03-03")
+SPIKED = OBSERVATIONS.assign(precip_mm=OBSERVATIONS["precip_mm"].mask(SPIKE, 500.0))
+
+
+def cleaned(folder, observations=OBSERVATIONS, stations=STATIONS, units="mm", **settings):
+    store = WorkingStore(folder / "working.duckdb")
+    cleaning = Cleaning(store, Analysis(**settings), units, None, "raw", "cleaned")
+    with staging.staged(read_frame(observations, ReadOptions()), folder) as days:
+        days.store(store, cleaning.stamp("raw_observations"))
+    cleaning.list_stations(stations)
+    cleaning.flag()
+    return cleaning, cleaning.clean()[1]
+
+
+def test_the_record_is_that_of_the_kept_days_in_any_order_and_in_pieces(tmp_path, monkeypatch):
+    monkeypatch.setattr(staging, "ROWS_AT_ONCE", 3000)
+    shuffled = pd.concat([OBSERVATIONS, OBSERVATIONS[:9]]).sample(frac=1, random_state=1)
+    rules = [
+        {"stations": [studies.HOSTILE[5]], "from": "1969-12-30", "to": "1970-01-02", "reason": "a"},
+        {"stations": ["NA", studies.HOSTILE[5]], "from": "1970-01-01", "reason": "b"},
+    ]
+    cleaning, left_out = cleaned(tmp_path, shuffled, units="in", exclude=rules)
+    station, date = OBSERVATIONS["station"], OBSERVATIONS["date"]
+    out = ((station == "NA") & (date >= "1970")) | ((station == studies.HOSTILE[5]) & (date >= "1969-12-30"))
+    kept = OBSERVATIONS[~out].assign(amount=OBSERVATIONS["precip_mm"] / 25.4)
+    expected, found = networks.record_of(kept, studies.HOSTILE), cleaning.record()
+    for field in fields(found):
+        np.testing.assert_allclose(getattr(found, field.name), getattr(expected, field.name), atol=1e-5)
+    counts = left_out.set_index("reason")["rows"].to_dict()
+    assert counts == {"the same day and amount again": 9, "a": 4, "b": out.sum() - 4}
+
+
+@pytest.mark.parametrize(
+    ("quality", "kept"),
+    [
+        ({}, True),
+        ({"exclude_doubtful": True}, False),
+        ({"exclude_doubtful": ["out_of_scale"]}, True),
+        ({"exclude_doubtful": True, "keep": [{"stations": "007", "to": "1970-03-03"}]}, True),
+        ({"exclude_doubtful": True, "keep": [{"stations": "007", "to": "1970-03-02"}]}, False),
+    ],
+)
+def test_a_doubtful_day_goes_only_if_the_user_says_so(tmp_path, quality, kept):
+    cleaning = cleaned(tmp_path, SPIKED, quality=quality)[0]
+    has_spike = [(cleaning.record(v).wet_days.amount == 500).sum() for v in (None, True, False)]
+    assert has_spike == [kept, 1, 0]
+
+
+@pytest.mark.parametrize(("mode", "kept"), [("exclude", False), ("report", True)])
+def test_a_clear_fault_stays_only_in_report_mode(tmp_path, mode, kept):
+    record = cleaned(tmp_path, SPIKED.replace(500.0, 5000.0), quality={"mode": mode})[0].record()
+    assert (record.wet_days.amount.max() == 5000) == kept
+
+
+def test_an_unplaced_station_is_an_error_unless_wholly_excluded(tmp_path):
+    renamed = STATIONS.replace("007", "7")
+    with pytest.raises(InputError, match=r"Unknown station '007'.*it is not '7'"):
+        cleaned(tmp_path, stations=renamed)
+    assert not cleaned(tmp_path, stations=renamed, exclude=[{"stations": "007"}])[0].record().gauged[0]
+
+
+def test_excluding_everything_is_an_error(tmp_path):
+    with pytest.raises(InputError, match="No observation is left"):
+        cleaned(tmp_path, exclude=[{"stations": studies.HOSTILE}])

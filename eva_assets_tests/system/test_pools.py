@@ -1,0 +1,57 @@
+"""Serial, pooled and Dask runs, the last with a real scheduler and workers on loopback."""
+
+import os
+import shutil
+import sys
+from contextlib import ExitStack
+
+import pandas as pd
+import pytest
+
+from eva_assets.errors import EvaError
+from eva_assets.store import scores
+from eva_assets.workers import Processes
+from eva_assets_tests.studies import edit_settings, eva, query
+from eva_assets_tests.system.servers import free_port, running, wait_for
+
+
+def test_a_worker_that_dies_gives_a_clear_error():
+    with pytest.raises(EvaError, match="worker process died"):
+        list(Processes(2).map(os._exit, [1, 1]))
+
+
+def test_all_three_agree_though_a_dask_worker_is_killed_midway(study, tmp_path, monkeypatch):
+    distributed = pytest.importorskip("distributed")
+    edit_settings(study, "[0.01]", "[0.015, 0.02, 0.025]")
+    edit_settings(study, "[30, 60]", "[20, 40, 80, 160]")
+    edit_settings(study, "[0.9, 0.94]", "[0.85, 0.9, 0.92, 0.94]")
+    serial, pooled = (shutil.copytree(study, tmp_path / name) for name in ("serial", "pooled"))
+    eva("cv", serial, "--workers", 1)
+    eva("cv", pooled, "--workers", 2)
+
+    port, dask = free_port(), [sys.executable, "-m", "dask"]
+    address = f"tcp://127.0.0.1:{port}"
+    local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+    with ExitStack() as stack:
+        stack.enter_context(running([*dask, "scheduler", "--port", port, *local], tmp_path / "s.log"))
+        command = [*dask, "worker", address, "--nthreads", 1, "--no-nanny", *local]
+        workers = [stack.enter_context(running(command, tmp_path / f"{n}.log")) for n in "ab"]
+        client = stack.enter_context(distributed.Client(address, timeout=90, set_as_default=False))
+        client.wait_for_workers(2, timeout=90)
+        write, saved_before_kill = scores.write_cells, []
+
+        def kill_after_first_save(store, stamp, cells):
+            if not saved_before_kill:
+                workers[0].kill()
+                saved_before_kill.append(len(cells))
+            write(store, stamp, cells)
+
+        monkeypatch.setattr("eva_assets.defs.assets.scoring.SAVE_SECONDS", 0)
+        monkeypatch.setattr(scores, "write_cells", kill_after_first_save)
+        eva("cv", study, "--scheduler", address)
+        wait_for("the scheduler to miss the worker", lambda: len(client.nthreads()) == 1, 60)
+
+    expected = query(serial, "FROM cv_scores")
+    assert saved_before_kill[0] < len(expected) == 48 * 13
+    for root in (pooled, study):
+        pd.testing.assert_frame_equal(query(root, "FROM cv_scores"), expected, rtol=1e-9)
