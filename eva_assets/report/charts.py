@@ -59,10 +59,11 @@ def _checks(tables: Tables) -> dict[str, list[Panel]]:
 
 def _model(tables: Tables) -> dict[str, list[Panel]]:
     stations, summary = tables["stations"], tables["posterior_summary"]
+    several = len(stations) > 1
     return {
         "records": [records.record_panel(stations)],
-        "effect_map": [maps.effect_map_panel(stations, summary)],
-        "station_effects": posteriors.term_panels(summary, "station"),
+        "effect_map": [maps.effect_map_panel(stations, summary)] if several else [],
+        "station_effects": posteriors.term_panels(summary, "station") if several else [],
         "week_effects": posteriors.week_panels(summary),
         "covariate_effects": posteriors.term_panels(summary, "covariate"),
         "tail_index": [posteriors.tail_index_panel(tables["posterior_densities"])],

@@ -9,12 +9,15 @@ from contextlib import contextmanager
 from typing import NamedTuple
 
 import matplotlib as mpl
+import numpy as np
 from matplotlib.figure import Figure
 
 from eva_assets.report.figures.panels import Panel, compose
 
 # Shown a little larger than drawn, so that the labels match the page's small print.
 PIXELS_PER_INCH = 104
+# More dots or bars than this are smaller as pixels.
+MOST_SHAPES = 500
 
 
 class Image(NamedTuple):
@@ -35,8 +38,11 @@ def browser_text() -> Iterator[None]:
 
 
 def svg(panel: Panel) -> Image:
-    buffer = io.BytesIO()
-    compose([panel]).savefig(buffer, format="svg", metadata={"Date": None, "Creator": None})
+    figure, buffer = compose([panel]), io.BytesIO()
+    for shapes in figure.axes[0].collections:
+        count = max(np.shape(shapes.get_offsets())[0], len(shapes.get_paths() or ()))
+        shapes.set_rasterized(count > MOST_SHAPES)
+    figure.savefig(buffer, format="svg", dpi=240, metadata={"Date": None, "Creator": None})
     # Otherwise a machine without Matplotlib's fonts falls back on a font with serifs.
     drawn = re.sub(rb"'DejaVu Sans',[^;\"]*", b"Helvetica, Arial, sans-serif", buffer.getvalue())
     size = (round(PIXELS_PER_INCH * inches) for inches in (panel.width, panel.height))

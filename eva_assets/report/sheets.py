@@ -132,8 +132,11 @@ def _months(tables: Tables) -> dict[str, Any]:
     monthly, boxes = tables["monthly_quantiles"], tables["monthly_boxes"]
     bands = _grid(monthly, names, ["quantile", *BAND], level=tables.levels, month=MONTH_NUMBERS)
     pooled = boxes.groupby("month")["pooled_quantile"].first().reindex(MONTH_NUMBERS)
+    has_data = monthly.groupby("month")["has_data"].any()
+    # A month in which no gauge saw rain has no box to carry its pooled quantile of zero.
+    pooled = pooled.fillna(0.0).where(has_data)
     return {
-        "hasData": monthly.groupby("month")["has_data"].any().tolist(),
+        "hasData": has_data.tolist(),
         "quantiles": [[_printed(level, units) for level in station] for station in bands],
         "predicted": _drawn(bands[:, -1, :, 0], units),
         "pooled": rounding.for_drawing(pooled, units),

@@ -74,9 +74,8 @@ def stability_panel(stability: pd.DataFrame, chosen: float) -> Panel:
         axes.vlines(x, (index - 2 * sd).clip(lower=0), index + 2 * sd, BLUE, lw=1.2)
         axes.plot(x, index, "o", ms=3.5, color=INK)
         used = np.isclose(x, chosen)
-        axes.plot(x[used], index[used], "o", ms=9, mfc="none", color=RED, label="Threshold in use")
+        axes.plot(x[used], index[used], "o", ms=9, mfc="none", color=RED)
         axes.set_ylim(bottom=0)
-        legend(axes)
 
     return Panel(draw, "Tail index by threshold", "Threshold probability", "ξ", width=4.2)
 

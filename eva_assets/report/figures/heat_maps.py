@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import SymLogNorm
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
 from eva_assets.report.figures.labels import drawable
 from eva_assets.report.figures.panels import FONT_SIZE, INK, RED, Panel, compose
@@ -20,6 +21,7 @@ AXES = {
     "covariates": "Covariates",
 }
 MOST_MAPS = 11
+LOGARITHMIC_TICKS = (0, 1, 2, 5, 10, 25, 100, 1000)
 COLOURS = "Blues_r"
 MARKS: dict[str, dict[str, Any]] = {
     "Best": {"marker": "*", "ms": 12, "mfc": "#ffd34d", "mec": INK, "mew": 0.5},
@@ -58,6 +60,12 @@ def _label(value: object, longest: int = 12) -> str:
     return drawable(value or "none", longest) if isinstance(value, str) else f"{value:g}"
 
 
+def _setting(name: str, value: object) -> str:
+    if name == "covariates":
+        return f"with {_label(value, 16)}" if value else "no covariates"
+    return f"{AXES[name].lower()} {_label(value)}"
+
+
 def _heat_map(rows: pd.DataFrame, x: str, y: str, rest: list[str], norm: SymLogNorm) -> Panel:
     table = rows.pivot(index=y, columns=x, values="behind")
     across = table.columns.get_indexer(pd.Index(rows[x]))
@@ -75,8 +83,8 @@ def _heat_map(rows: pd.DataFrame, x: str, y: str, rest: list[str], norm: SymLogN
             ticks = range(0, len(values), -(-len(values) // 5))
             axis.set_ticks(ticks, [_label(values[i]) for i in ticks], parse_math=False)
 
-    named = [f"{AXES[name].lower()} {_label(rows[name].iloc[0], 14)}" for name in rest]
-    title = ", ".join(named).replace("covariates ", "") or "all models"
+    named = [_setting(name, rows[name].iloc[0]) for name in rest]
+    title = ", ".join(named) or "all models"
     left = 1.15 if y == "covariates" else 0.68
     return Panel(draw, title[0].upper() + title[1:], AXES[x], AXES[y], left=left)
 
@@ -86,8 +94,8 @@ def _key(norm: SymLogNorm) -> Panel:
         axes.set_axis_off()
         place, top = axes.inset_axes((0, 0.8, 1, 0.08)), norm.vmax or 0
         bar = axes.figure.colorbar(ScalarMappable(norm, COLOURS), place, orientation="horizontal")
-        steps = (0, 0.05, 0.1) if top < 0.5 else (0, 0.5, 1, 2, 5, 10, 20, 50, 100, 1000)
-        ticks = [tick for tick in (*steps, *(0.25,) * (0.25 <= top < 0.5)) if tick <= top]
+        steps = MaxNLocator(5).tick_values(0, top) if top < 2 else LOGARITHMIC_TICKS
+        ticks = [tick for tick in steps if 0 <= tick <= top]
         bar.set_ticks(ticks, labels=[f"{tick:g}" for tick in ticks], size=FONT_SIZE - 1)
         bar.minorticks_off()
         for label, look in MARKS.items():

@@ -46,7 +46,7 @@ class Rows(NamedTuple):
 
     @property
     def height(self) -> float:
-        return max(0.85 + 0.112 * len(self.labels), 2.6)
+        return max(0.85 + 0.112 * self.size, 1.6) if self.labels else 2.6
 
     @property
     def left(self) -> float:

@@ -50,7 +50,8 @@ def return_level_panel(curve: pd.DataFrame, maxima: pd.DataFrame, units: str) ->
         axes.set_ylim(bottom=0)
         legend(axes, "upper left")
 
-    title = drawable(curve["station"].iloc[0], 36) + season_suffix(curve["season"].iloc[0])
+    first = curve.iloc[0]
+    title = f"Station {drawable(first['station'], 30)}{season_suffix(first['season'])}"
     return Panel(draw, title, "Return period (years)", f"Daily amount ({units})", 5.2, 3.5)
 
 

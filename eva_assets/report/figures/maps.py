@@ -37,7 +37,7 @@ def level_map_panel(stations: pd.DataFrame, levels: pd.DataFrame, units: str) ->
 def effect_map_panel(stations: pd.DataFrame, summary: pd.DataFrame) -> Panel:
     effects = summary[(summary["stage"] == "gamma") & (summary["term"] == "station")]
     values = stations["station"].map(effects.set_index("level")["mean"])
-    colours = {"cmap": "BrBG", "norm": CenteredNorm(0, max(values.abs().max(), 0.01))}
+    colours = {"cmap": "PRGn", "norm": CenteredNorm(0, max(values.abs().max(), 0.01))}
     rich = stations["days"] >= TIME_RICH_DAYS
     return _map(stations, values, "Station effect of the Gamma stage", colours, rich)
 
@@ -51,20 +51,20 @@ def _map(
 ) -> Panel:
     lon, lat, gauged = unwrapped(stations["lon"]), stations["lat"], stations["days"] > 0
     area = float(np.clip(7000 / len(stations), 5, 55))
-    line = min(area / 70, 0.5)
+    line = min(area / 90, 0.5)
 
     def draw(axes: Axes) -> None:
         for rows, marker, size in [(gauged, "o", area), (~gauged, "D", 0.7 * area)]:
             look: dict[str, Any] = colours | {"marker": marker, "ec": INK, "lw": line}
             dots = axes.scatter(lon[rows], lat[rows], size, values[rows], **look)
         if ringed is not None:
-            axes.scatter(lon[ringed], lat[ringed], 2 * area, fc="none", ec=RED, lw=1.6 * line)
+            axes.scatter(lon[ringed], lat[ringed], 1.2 * area, fc="none", ec=RED, lw=2 * line)
         axes.update_datalim([(lon.min() - 0.05, lat.min() - 0.05)])
         axes.update_datalim([(lon.max() + 0.05, lat.max() + 0.05)])
         axes.set_aspect(1 / east_scale(lat), adjustable="datalim")
-        axes.xaxis.set_major_formatter(lambda east, _: f"{(east + 180) % 360 - 180:.5g}")
+        axes.xaxis.set_major_formatter(lambda east, _: f"{180 - (180 - east) % 360:.6g}")
         bar = axes.figure.colorbar(dots, cax=axes.inset_axes((1.03, 0.15, 0.035, 0.7)))
         bar.ax.tick_params(labelsize=FONT_SIZE - 1, length=2)
         bar.ax.locator_params(nbins=5)
 
-    return Panel(draw, title, "Longitude", "Latitude", 4.8, 4.0, left=0.7, right=0.75)
+    return Panel(draw, title, "Longitude", "Latitude", 4.5, 4.0, left=0.7, right=0.75)

@@ -44,6 +44,8 @@ def _term_panel(stage: str, table: pd.DataFrame, term: str) -> Panel:
 
     def draw(axes: Axes) -> None:
         axes.axvline(0, color=MUTED, lw=0.6)
+        # The effect of a lone station is zero to rounding, which is not worth magnifying.
+        axes.update_datalim([(-0.01, 1), (0.01, 1)])
         if rows.labels:
             axes.hlines(y, table["q025"], table["q975"], BLUE, lw=1.2)
             axes.plot(table["mean"], y, "o", ms=2.8, color=INK)

@@ -27,8 +27,8 @@ def record_panel(stations: pd.DataFrame) -> Panel:
     filled = (ordered["days"] / DAYS_PER_YEAR / (end - first)).fillna(0.0)
 
     def draw(axes: Axes) -> None:
-        thickness = float(np.clip(110 / len(y), 0.3, 5)) if not rows.labels else 5
-        axes.hlines(y, first, end, SHADES(filled.to_numpy()).tolist(), lw=thickness)
+        thickness = float(np.clip(240 / len(y), 0.3, 5))
+        axes.hlines(y, first, end, SHADES(filled.to_numpy()).tolist(), lw=thickness, snap=False)
         axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))
         axes.ticklabel_format(axis="x", useOffset=False)
         rows.mark(axes)
@@ -40,7 +40,7 @@ def record_panel(stations: pd.DataFrame) -> Panel:
     counted = "" if rows.labels else "Stations, longest record first"
     height, right = (rows.height, 0.8) if rows.labels else (4.0, 0.2)
     return Panel(
-        draw, "Record lengths (paler: more gaps)", "Year", counted, 4.8, height, rows.left, right
+        draw, "Record lengths (paler: more gaps)", "Year", counted, 4.3, height, rows.left, right
     )
 
 

@@ -45,6 +45,12 @@ function roundTicks(from, to, most) {
   return ticks;
 }
 
+// Zero, then round amounts from the top down to a thousandth of it.
+function cubeRootTicks(top) {
+  const round = [1000, 100, 10, 1, 0.1, 0.01].flatMap((power) => [5, 3, 2, 1].map((n) => n * power));
+  return [0, ...round.filter((tick) => tick <= top && tick > top / 1000)];
+}
+
 // Drops each tick that would stand within `gap` pixels of the last one kept.
 function spaced(ticks, place, gap) {
   let last = Infinity;
@@ -58,12 +64,11 @@ function spaced(ticks, place, gap) {
 // A plot with amounts up the side, from zero to a little over `largest`.
 function amountPlot(holder, { aspect, label, largest, cubeRoot = false, below = 24 }) {
   const { svg, width, height } = canvas(holder, aspect, label);
-  const [left, right, bottom] = [40, width - 12, height - below];
+  const [left, right, bottom] = [40, width - 16, height - below];
   const top = 1.08 * largest || 1;
   const y = scale(0, top, bottom, 24, cubeRoot ? Math.cbrt : undefined);
-  const decades = [0.01, 0.1, 1, 10, 100, 1000].flatMap((power) => [power, 2 * power, 5 * power]);
-  const ticks = cubeRoot ? [0, ...decades.filter((tick) => tick <= top)] : roundTicks(0, top, 7);
-  for (const tick of cubeRoot ? spaced(ticks, y, 20) : height < 200 ? roundTicks(0, top, 4) : ticks) {
+  const ticks = cubeRoot ? spaced(cubeRootTicks(top), y, 24) : roundTicks(0, top, height / 40);
+  for (const tick of ticks) {
     shape(svg, "line", { x1: left, x2: right, y1: y(tick), y2: y(tick), class: tick ? "grid" : "axis" });
     shape(svg, "text", { x: left - 6, y: y(tick) + 4, "text-anchor": "end" }, grouped(tick));
   }

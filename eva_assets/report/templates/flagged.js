@@ -8,11 +8,24 @@ const FLAGGED_PER_CLICK = 24;
 
 const dateOf = (day) => new Date(Date.parse(flagged.start) + day * DAY).toISOString().slice(0, 10);
 
-function describeMark([first, last, days, amount, rule, excluded]) {
-  const when = days > 1
-    ? `${grouped(days)} days from ${dateOf(first)} to ${dateOf(last)}`
-    : `${amount} ${sheets.units} on ${dateOf(first)}`;
-  return `${rule.replaceAll("_", " ")}, ${when}, ${excluded ? "excluded" : "kept"}`;
+function kindOf([, , , , rule, excluded]) {
+  return `${rule[0].toUpperCase()}${rule.slice(1).replaceAll("_", " ")}, ${excluded ? "excluded" : "kept"}`;
+}
+
+function extentOf([first, last, days, amount]) {
+  if (days === 1) return `${amount} ${sheets.units} on ${dateOf(first)}`;
+  return `${grouped(days)} days from ${dateOf(first)} to ${dateOf(last)}`;
+}
+
+// A sentence for each kind of flag, naming its longest stretches or largest amounts.
+function describeMarks(marks) {
+  const gravest = [...marks].sort((a, b) => b[2] - a[2] || b[3] - a[3]);
+  const sentences = [...new Set(gravest.map(kindOf))].map((kind) => {
+    const own = gravest.filter((mark) => kindOf(mark) === kind);
+    const others = own.length > FLAGS_IN_CAPTION ? ` and ${own.length - FLAGS_IN_CAPTION} more` : "";
+    return `${kind}: ${own.slice(0, FLAGS_IN_CAPTION).map(extentOf).join(", ")}${others}.`;
+  });
+  return sentences.join(" ");
 }
 
 function addFlaggedChart(parent, { name, record, marks }, heading) {
@@ -26,10 +39,7 @@ function addFlaggedChart(parent, { name, record, marks }, heading) {
     amount === null ? "" : `M${x((i + 0.5) * flagged.step)},${plot.bottom}V${plot.y(amount) - 1}`;
   shape(plot.svg, "path", { d: record.map(bar).join(""), class: "record", "stroke-width": 0.7 * (x(flagged.step) - x(0)) });
   for (const mark of marks) drawMark(plot, x, mark);
-  const gravest = [...marks].sort((a, b) => b[2] - a[2] || b[3] - a[3]).slice(0, FLAGS_IN_CAPTION);
-  const others = marks.length > gravest.length ? `; and ${marks.length - gravest.length} more` : "";
-  const caption = gravest.map(describeMark).join("; ");
-  add(figure, "figcaption", `${caption[0].toUpperCase()}${caption.slice(1)}${others}.`);
+  add(figure, "figcaption", describeMarks(marks));
 }
 
 function markDates(plot, x) {
@@ -44,7 +54,7 @@ function markDates(plot, x) {
 function drawMark(plot, x, mark) {
   const [first, last, days, amount, , excluded] = mark;
   const group = shape(plot.svg, "g", { class: excluded ? "excluded" : "kept" });
-  shape(group, "title", {}, describeMark(mark));
+  shape(group, "title", {}, describeMarks([mark]));
   if (days > 1) {
     const width = Math.max(x(last + 1) - x(first), 2);
     shape(group, "rect", { x: x(first), y: 24, width, height: plot.bottom - 24, class: "stretch" });

@@ -4,8 +4,8 @@ const gumbel = (period) => -Math.log(-Math.log1p(-1 / period));
 
 function showSheet(station) {
   const name = sheets.names[station];
-  byId("station-name").textContent = sheets.gauged[station] ? name : `${name} (ungauged)`;
-  byId("month-name").textContent = name;
+  byId("station-name").textContent = sheets.gauged[station] ? `Station ${name}` : `Ungauged site ${name}`;
+  byId("month-name").textContent = byId("station-name").textContent;
   byId("station-about").textContent = sheets.about[station];
   const exceeded = sheets.exceeded.at(-1)[station];
   byId("station-exceeded").textContent = exceeded

@@ -1,0 +1,100 @@
+import shutil
+
+import pytest
+
+from eva_assets.store import schema
+from eva_assets_tests.studies import HOSTILE
+
+playwright = pytest.importorskip("playwright.sync_api", reason="playwright is not installed")
+
+FLAGS = [
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+    "--disable-quic",
+    "--no-first-run",
+]
+PHONE = {"width": 360, "height": 740}
+
+
+@pytest.fixture(scope="module")
+def browser():
+    chromium = shutil.which("chromium") or shutil.which("chromium-browser")
+    if not chromium:
+        pytest.skip("Chromium is not on PATH")
+    with playwright.sync_playwright() as driver:
+        yield driver.chromium.launch(executable_path=chromium, args=FLAGS)
+
+
+@pytest.fixture
+def address(page, tmp_path):
+    path = tmp_path / "report.html"
+    path.write_text(page, encoding="utf-8")
+    return path.as_uri()
+
+
+@pytest.fixture
+def tab(browser, address):
+    """The report on a phone. Whatever a test does there, nothing may fail or be fetched."""
+    with browser.new_context(viewport=PHONE) as context:
+        opened, problems, requests = context.new_page(), [], []
+        opened.on("console", lambda message: problems.append(message.text))
+        opened.on("pageerror", lambda error: problems.append(error.message))
+        opened.on("request", lambda request: requests.append(request.url))
+        opened.goto(address)
+        yield opened
+    assert problems == []
+    assert {url.split("#")[0] for url in requests if not url.startswith("data:")} == {address}
+
+
+def cells(tab, table, row):
+    return tab.locator(f"#{table} tbody tr").nth(row).locator("td").all_text_contents()
+
+
+def test_nothing_is_wider_than_a_phone_and_every_image_loads(tab):
+    tab.evaluate("document.querySelectorAll('details').forEach(part => part.open = true)")
+    assert tab.evaluate("document.documentElement.scrollWidth") == PHONE["width"]
+    assert tab.evaluate("[...document.images].filter(image => !image.naturalWidth).length") == 0
+
+
+def test_picking_a_station_shows_its_name_and_numbers(tab, results):
+    levels = results.read(schema.RETURN_LEVELS).set_index(["station", "period_years"])
+    monthly = results.read(schema.MONTHLY_QUANTILES).set_index(["station", "month"])
+    complete = results.read(schema.ANNUAL_MAXIMA).query("complete")["station"].tolist()
+    for position, name in enumerate(HOSTILE):
+        tab.select_option("#station", index=position)
+        level, july = levels.loc[name, 100], monthly.loc[name, 7]
+        kind = "Ungauged site" if name == "ungauged" else "Station"
+        assert tab.text_content("#station-name") == f"{kind} {name}"
+        assert cells(tab, "station-levels", 2) == [
+            f"{level.amount:.0f}",
+            f"{level.lower:.0f}–{level.upper:.0f}",
+        ]
+        assert cells(tab, "station-quantiles", 6)[0] == f"{july['quantile']:.0f}"
+        assert tab.locator("#curve circle").count() == complete.count(name)
+        assert tab.locator("#boxes .box").count() == (0 if name == "ungauged" else 12)
+        assert tab.locator("b").count() == 0
+
+
+def test_the_map_the_search_and_a_link_each_choose_a_station(tab):
+    tab.locator("#map .station").nth(HOSTILE.index("=1+1")).click()
+    assert tab.text_content("#station-name") == "Station =1+1"
+    tab.fill("#search", "zurich")
+    assert tab.locator("#station option").all_text_contents() == ["Zürich 東京 $x_$"]
+    tab.reload()
+    assert tab.text_content("#station-name") == "Station Zürich 東京 $x_$"
+
+
+def test_each_flagged_station_has_a_chart(tab, results):
+    flagged = set(results.read(schema.QUALITY_FLAGS)["station"])
+    assert set(tab.locator("#flagged-stations h4").all_text_contents()) == flagged
+    assert "420 mm on 2000-03-03" in tab.text_content("#flagged-stations")
+
+
+def test_without_javascript_the_map_and_tables_remain(browser, address):
+    with browser.new_context(java_script_enabled=False) as context:
+        opened = context.new_page()
+        opened.goto(address)
+        assert opened.get_by_alt_text("100-year level").is_visible()
+        assert opened.locator("#all-quantiles-0 tbody th").count() == len(HOSTILE)
+        assert not opened.locator("#explorer").is_visible()

@@ -1,0 +1,61 @@
+"""Published results with some of their tables changed."""
+
+import json
+import re
+
+import numpy as np
+import pandas as pd
+
+
+class Varied:
+    """Each keyword names a table, and gives a function from that table to the one to show."""
+
+    def __init__(self, results, **changes):
+        self._results, self._changes = results, changes
+
+    def read(self, table):
+        frame = self._results.read(table)
+        return self._changes.get(table.name, lambda same: same)(frame)
+
+    def stepwise_maxima(self, *arguments):
+        return self._results.stepwise_maxima(*arguments)
+
+
+def emptied(frame):
+    return frame.iloc[:0]
+
+
+def without_intervals(frame):
+    return frame.assign(lower=np.nan, upper=np.nan)
+
+
+def with_settings(**changes):
+    def change(provenance):
+        settings = json.loads(provenance["settings"].iloc[-1]) | changes
+        return provenance.assign(settings=json.dumps(settings))
+
+    return change
+
+
+def ranking_over(failed=0, **axes):
+    """A made-up ranking, in which each model of the grid is one point worse than the last."""
+    plain = {"range_km": [50.0], "threshold_probability": [0.9], "seasonal_sd": [0.01]}
+    axes = plain | {"nugget": [0.0], "covariates": [""]} | axes
+    grid = pd.MultiIndex.from_product(axes.values(), names=list(axes)).to_frame(index=False)
+    rank = pd.Series(range(1, len(grid) + 1), dtype="Int64").where(grid.index < len(grid) - failed)
+    loss = 99 + rank.astype(float)
+    return grid.assign(
+        space=loss / 2,
+        time=loss / 2,
+        space_time=loss,
+        rank=rank,
+        standard_error=0.6,
+        tied_with_best=rank <= 2,
+        missing_cells=rank.isna().astype(int),
+        model_number=pd.array([None] * len(grid), dtype="Int64"),
+        model=[f"made up {number}" for number in grid.index],
+    )
+
+
+def embedded(page, name):
+    return json.loads(re.search(f'id="{name}">(.*?)</script>', page, re.DOTALL)[1])
