@@ -43,6 +43,10 @@ class Folder:
     def private(self) -> Path:
         return self.root / PRIVATE
 
+    @property
+    def refresh_lock(self) -> Path:
+        return self.private / "refresh.lock"
+
     @classmethod
     def at(cls, path: Path | str) -> "Folder":
         """`path` is the folder, or its eva.toml."""

@@ -44,3 +44,15 @@ def published(tmp_path_factory):
 def study(published, tmp_path):
     """A copy of `published` that a test may change."""
     return shutil.copytree(published, tmp_path / "study")
+
+
+@pytest.fixture(scope="module")
+def browser():
+    playwright = pytest.importorskip("playwright.sync_api", reason="playwright is not installed")
+    chromium = shutil.which("chromium") or shutil.which("chromium-browser")
+    if not chromium:
+        pytest.skip("Chromium is not on PATH")
+    quiet = ["background-networking", "component-update", "sync", "quic"]
+    flags = ["--no-first-run", *(f"--disable-{feature}" for feature in quiet)]
+    with playwright.sync_playwright() as driver:
+        yield driver.chromium.launch(executable_path=chromium, args=flags)

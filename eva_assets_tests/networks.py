@@ -11,7 +11,9 @@ from eva_assets.tail.record import Record
 
 
 def record_of(days, names):
-    days = days.assign(row=pd.Index(names).get_indexer(days["station"])).sort_values(["row", "date"])
+    days = days.assign(row=pd.Index(names).get_indexer(days["station"])).sort_values(
+        ["row", "date"]
+    )
     day = days["date"].to_numpy().astype("M8[D]").astype(np.int64)
     return Record.from_days(len(names), days["row"].to_numpy(), day, days["amount"].to_numpy())
 
@@ -22,7 +24,9 @@ def eva2017(folder):
     days = pd.read_csv(folder / "eva2017" / "precip.csv", index_col=0)
     days.columns = ["station", "date", "amount"]
     station, date = days["station"], pd.to_datetime(days["date"], format="%m/%d/%Y")
-    coded = station.isin([4, 5, 11, 19, 23, 26, 28, 35, 39]) & date.between("1977-09-21", "1978-09-19")
+    coded = station.isin([4, 5, 11, 19, 23, 26, 28, 35, 39]) & date.between(
+        "1977-09-21", "1978-09-19"
+    )
     dropped = coded | (station == 1) | ((station == 32) & (date < "1995-05-01"))
     sites = pd.read_csv(folder / "eva2017" / "coord.csv", index_col=0)
     points = points_km(sites["stations.long"], sites["stations.lat"], (67.7, 111.2))

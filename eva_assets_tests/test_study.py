@@ -19,7 +19,10 @@ DATA = '[data]\nobservations = "a.csv"\nunits = "mm"\n'
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (DATA + "[model]\nrange = 5", r"\[model\] range is not a known key. Did you mean range_km\?"),
+        (
+            DATA + "[model]\nrange = 5",
+            r"\[model\] range is not a known key. Did you mean range_km\?",
+        ),
         (DATA + "[modle]", r"Did you mean model\?"),
         (DATA + "levels = [0.9]", r"belongs under \[predict\]"),
         (DATA + "[data.columns]\namont = 'x'", "Did you mean amount"),
@@ -87,7 +90,11 @@ def test_a_key_reads_back_and_holds_nothing_that_dagster_reserves(covariates, km
         ("[grid]", "[cv]\nlevel = 0.99\n[grid]", "scored"),
         ("[30, 60]", "[30, 60, 90]", "ranked"),
         ("resamples = 20", "levels = [0.9]", "published"),
-        ("[grid]", "# a remark\n[compute]\nworkers = 1\n[schedule]\ntimezone = 'CET'\n[grid]", None),
+        (
+            "[grid]",
+            "# a remark\n[compute]\nworkers = 1\n[schedule]\ntimezone = 'CET'\n[grid]",
+            None,
+        ),
     ],
 )
 def test_a_setting_changes_the_fingerprints_from_its_own_step_on(tmp_path, old, new, first_changed):

@@ -93,7 +93,7 @@ def _summarise(results: Results) -> None:
         )
     left_out = results.read(schema.LEFT_OUT)["rows"].sum()
     say(
-        f"Published {len(results.read(schema.STATIONS))} stations × 12 months from "
+        f"Published {len(results.read(schema.STATIONS))} station(s) × 12 months from "
         f"{fit['observations']:,} observations ({left_out:,} rows left out: see the report)\n"
         f"Model: {model['model']}, from {model['chosen_by']}\n"
         f"Tail index: {posterior['mean']:.2f} "

@@ -5,6 +5,7 @@ from pathlib import Path
 import dagster as dg
 
 from eva_assets.defs import partitions, sources
+from eva_assets.defs.assets.scoring import holdouts
 from eva_assets.defs.open_study import OpenStudy
 from eva_assets.defs.previous import is_current, last_publication
 from eva_assets.defs.refreshing import refresh
@@ -12,6 +13,7 @@ from eva_assets.defs.resources import StudyParam
 from eva_assets.defs.run_locks import fail_killed_runs
 from eva_assets.errors import InputError
 from eva_assets.fingerprints import Fingerprints, digest
+from eva_assets.store.files import is_held
 from eva_assets.study import Study
 
 UNCHANGED = "The gauge files and settings are unchanged since the last publication."
@@ -56,9 +58,14 @@ def _schedule(study: Study, job: dg.JobDefinition, cron: str) -> dg.ScheduleDefi
 
 
 def _sensor(root: Path) -> dg.SensorDefinition:
-    @dg.sensor(minimum_interval_seconds=30, default_status=dg.DefaultSensorStatus.RUNNING)
-    def watch_study(context: dg.SensorEvaluationContext) -> dg.SkipReason:
-        """Notes changed files and settings, so that stale assets and new partitions show."""
+    @dg.sensor(
+        job_name="clean", minimum_interval_seconds=30, default_status=dg.DefaultSensorStatus.RUNNING
+    )
+    def watch_study(context: dg.SensorEvaluationContext) -> dg.RunRequest | dg.SkipReason:
+        """Notes changed files and settings, so that stale assets and new partitions show.
+
+        A new study is also cleaned once, because a backfill needs to know its hold-outs.
+        """
         study = Study.load(root)
         fail_killed_runs(study.folder, context.instance)
         paths = [study.folder.settings, study.stations_file, *study.observation_files()]
@@ -68,6 +75,9 @@ def _sensor(root: Path) -> dg.SensorDefinition:
         sources.observe(context.instance, Fingerprints.of(study))
         partitions.set_grid(context.instance, study.settings.combinations)
         context.update_cursor(digest(stats))
+        cleaned = context.instance.get_latest_materialization_event(holdouts.key)
+        if cleaned is None and not is_held(study.folder.refresh_lock):
+            return dg.RunRequest()
         return dg.SkipReason("Noted the current files and settings.")
 
     return watch_study

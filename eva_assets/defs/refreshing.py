@@ -36,7 +36,7 @@ Say = Callable[[str], None]
 @contextmanager
 def _turn(folder: Folder, say: Say) -> Iterator[None]:
     folder.private.mkdir(exist_ok=True)
-    lock = FileLock(folder.private / "refresh.lock")
+    lock = FileLock(folder.refresh_lock)
     try:
         lock.acquire(timeout=0)
     except Timeout:

@@ -22,7 +22,8 @@ SHORT_RECORD_YEARS = 10
 
 
 def cautions(read: Read, movement: Movement) -> pd.DataFrame:
-    checks = _doubtful, _faults_kept, _tail, _rates, _skill, _record, _far, _selection
+    checks = [_doubtful, _faults_kept, _tail, _annual_maxima, _rates, _rainless_months]
+    checks += [_skill, _record, _far, _selection]
     found = [caution for check in checks for caution in check(read)]
     if not movement.verdict.passed:
         found.insert(0, ("large_move", f"{movement.verdict.description} Check the new data."))
@@ -70,18 +71,50 @@ def _tail(read: Read) -> Found:
             f"The tail index is {tail_index:.2f}, which is very heavy for daily rain. A few wrong "
             "values can cause that, and it inflates long return levels most.",
         )
-    chosen = read(schema.SELECTED_MODEL)["threshold_probability"].iloc[0]
-    higher = read(schema.THRESHOLD_STABILITY).query("threshold_probability > @chosen")
-    drift = (higher["tail_index"] - tail_index).abs()
-    unstable = higher[(drift > DRIFT) & (drift > 3 * higher["sd"])]
+    stability = read(schema.THRESHOLD_STABILITY)
+    if stability.empty:
+        return
+    first = stability.iloc[0]
+    drift = (stability["tail_index"] - first["tail_index"]).abs()
+    unstable = stability[(drift > DRIFT) & (drift > 3 * stability["sd"])]
     if len(unstable):
         last = unstable.iloc[-1]
         yield (
             "unstable_tail",
-            f"The tail index moves from {tail_index:.2f} to {last['tail_index']:.2f} as the "
-            f"threshold probability rises from {chosen:g} to {last['threshold_probability']:g}. "
-            "It should stay level, so do not rely on long return periods.",
+            f"The tail index moves from {first['tail_index']:.2f} to {last['tail_index']:.2f} as "
+            f"the threshold probability rises from {first['threshold_probability']:g} to "
+            f"{last['threshold_probability']:g}. It should stay level, so return levels depend "
+            "much on the threshold: do not rely on long return periods.",
         )
+
+
+def _annual_maxima(read: Read) -> Found:
+    levels = read(schema.RETURN_CURVES).query("period_years == 10").set_index("station")["amount"]
+    maxima = read(schema.ANNUAL_MAXIMA).query("complete")
+    above = maxima["amount"] > maxima["station"].map(levels)
+    error = max(above.groupby(maxima["year"]).mean().sem(), 0.3 / np.sqrt(max(len(above), 1)))
+    if abs(above.mean() - 0.1) > max(2.5 * error, 0.04):
+        yield (
+            "return_level_misfit",
+            f"The 10-year level was exceeded in {above.mean():.0%} of the {len(above):,} complete "
+            "station-years, where 10% is expected. The return levels do not fit the record.",
+        )
+
+
+def _rainless_months(read: Read) -> Found:
+    monthly, wet = read(schema.MONTHLY_QUANTILES), read(schema.MONTHLY_BOXES)["month"]
+    months = monthly.loc[(monthly["quantile"] > 0) & ~monthly["month"].isin(wet), "month"]
+    if len(months):
+        yield (
+            "rainless_months",
+            f"No gauge ever saw rain in {some(_named(months.drop_duplicates()))}. The quantiles "
+            "there are carried over from other months, and are probably too high; a larger "
+            "seasonal_sd lets them fall further.",
+        )
+
+
+def _named(months: pd.Series) -> pd.Series:
+    return months.map(lambda month: MONTH_NAMES[int(month) - 1])
 
 
 def _rates(read: Read) -> Found:
@@ -97,12 +130,10 @@ def _rates(read: Read) -> Found:
     for grouping in ("month", "station"):
         names = off.loc[off["grouping"] == grouping, "member"].drop_duplicates()
         if len(names):
-            if grouping == "month":
-                names = names.map(lambda month: MONTH_NAMES[int(month) - 1])
             yield (
                 f"{grouping}_misfit",
                 f"The quantile is exceeded much more or less often than it should be for these "
-                f"{grouping}s: {some(names)}.",
+                f"{grouping}s: {some(_named(names) if grouping == 'month' else names)}.",
             )
 
 

@@ -18,13 +18,16 @@ from eva_assets.selection.grid import combination_columns, model_number
 from eva_assets.selection.holdouts import Holdout
 from eva_assets.tail.specification import Combination
 
-# A model within this many standard errors of the best cannot be told from it.
+# A model cannot be told from the best if it is within this many standard errors of it, or within
+# this share of its loss: near-identical models differ steadily, but by nothing that matters.
 TIE = 2.0
+NEGLIGIBLE = 0.001
 
 
-def standard_error(by_year: Array) -> float:
-    """Of the sum over years."""
-    return float(np.sqrt(len(by_year)) * by_year.std(ddof=1)) if len(by_year) > 1 else np.nan
+def standard_error(by_year: Array, loss: Array) -> float:
+    """Of the sum of `by_year`, over the years in which there was a `loss` to take."""
+    scored = by_year[loss > 0]
+    return float(np.sqrt(len(scored)) * scored.std(ddof=1)) if len(scored) > 1 else np.nan
 
 
 def complete_losses(
@@ -68,8 +71,8 @@ def rank(
         row |= {"rank": None, "standard_error": None, "tied_with_best": None}
         if losses is not None:
             behind = losses.space_time - complete[order[0]].space_time
-            error = standard_error(behind)
-            tied = not behind.sum() > TIE * error
+            error = standard_error(behind, losses.space_time)
+            tied = not behind.sum() > max(TIE * error, NEGLIGIBLE * losses.space_time.sum())
             row |= {"rank": position + 1, "standard_error": error, "tied_with_best": tied}
         rows.append(row | {"missing_cells": len(holdouts) - done[combination]})
     types = {"rank": "Int64", "model_number": "Int64", "tied_with_best": "boolean"}
@@ -94,7 +97,8 @@ def skill(
         for name, baseline in baselines.items():
             total = baseline.space_time.sum()
             ratio = model.space_time.sum() / total
-            error = standard_error(model.space_time - ratio * baseline.space_time) / total
+            residual = model.space_time - ratio * baseline.space_time
+            error = standard_error(residual, baseline.space_time) / total
             scores = _criteria(baseline) | {"skill": 1 - ratio, "standard_error": error}
             rows.append({"prediction": name, **scores})
     columns = ["prediction", "space", "time", "space_time", "skill", "standard_error"]

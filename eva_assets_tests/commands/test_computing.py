@@ -24,27 +24,40 @@ def test_the_papers_study_is_reproduced(reference_data, tmp_path):
     said = eva("run", tmp_path).err
     assert "131,810 observations" in said and "0.34 (0.31, 0.38)" in said
     assert query(tmp_path, "FROM monthly_quantiles")["quantile"].count() == 40 * 12
-    expected = pd.read_csv(reference_data / "eva2017/reference/weekly_quantiles.csv")["quantile_998"]
+    expected = pd.read_csv(reference_data / "eva2017/reference/weekly_quantiles.csv")[
+        "quantile_998"
+    ]
     assert (query(tmp_path, "FROM weekly_quantiles")["quantile"] / expected - 1).abs().max() < 0.005
-    assert {"doubtful_values", "unstable_tail", "little_skill"} <= set(query(tmp_path, "FROM warnings")["code"])
+    assert {"doubtful_values", "unstable_tail", "little_skill"} <= set(
+        query(tmp_path, "FROM warnings")["code"]
+    )
 
 
 def test_months_without_data_are_marked_and_levels_are_for_the_season(reference_data, tmp_path):
     folder = reference_data / "colorado"
-    files = ["--observations", folder / "observations.csv.gz", "--stations", folder / "stations.csv"]
+    files = [
+        "--observations",
+        folder / "observations.csv.gz",
+        "--stations",
+        folder / "stations.csv",
+    ]
     eva("init", tmp_path, *files, "--units", "mm")
     edit_settings(tmp_path, "# [predict]", "[predict]\nresamples = 20\nlevels = [0.9, 0.998]")
     assert "Apr-Oct only" in eva("run", tmp_path).err
     monthly = query(tmp_path, "FROM monthly_quantiles")
     in_season = monthly["month"].between(4, 10)
-    assert (monthly["has_data"] == in_season).all() and (monthly["upper"].notna() == in_season).all()
+    assert (monthly["has_data"] == in_season).all() and (
+        monthly["upper"].notna() == in_season
+    ).all()
     assert set(query(tmp_path, "FROM return_levels")["season"]) == {"Apr-Oct"}
     rates = query(tmp_path, "FROM exceedance_rates WHERE grouping = 'all' AND level = 0.998")
     assert rates["observed"][0] == pytest.approx(0.002 * 404_326, rel=0.1)
 
 
 def test_a_single_gauge_with_its_own_coordinates_needs_no_stations_file(tmp_path):
-    observations, stations = studies.frames(replace(studies.SMALL, stations=1, ungauged=0, years=25))
+    observations, stations = studies.frames(
+        replace(studies.SMALL, stations=1, ungauged=0, years=25)
+    )
     write_study(tmp_path, observations.merge(stations))
     edit_settings(tmp_path, 'stations = "stations.csv"\n', "")
     eva("cv", tmp_path)
@@ -80,14 +93,19 @@ def test_new_data_keeps_the_choice_of_model_but_not_the_old_scores(study):
     append_year(study)
     assert "earlier cross-validation" in eva("run", study).err
     history = query(study, "FROM provenance")
-    assert history["model"].nunique() == 1 and 0 < history["median_change"][1] < history["largest_change"][1]
+    assert (
+        history["model"].nunique() == 1
+        and 0 < history["median_change"][1] < history["largest_change"][1]
+    )
     assert query(study, "FROM cv_scores").empty and query(study, "FROM cv_ranking").empty
     assert "56 cells to score" in eva("cv", study).err
 
 
 def test_a_large_move_is_warned_of(study):
     days = studies.read_csv(study / "gauges" / "rain.csv")
-    days.assign(precip_mm=1.5 * days["precip_mm"]).to_csv(study / "gauges" / "rain.csv", index=False)
+    days.assign(precip_mm=1.5 * days["precip_mm"]).to_csv(
+        study / "gauges" / "rain.csv", index=False
+    )
     assert "moved by 50.0% at the median" in eva("run", study).err
 
 
@@ -115,9 +133,20 @@ def append(line):
         (append("007,2005-01-01,-1.5\n"), r"rain.csv.*line \d+.*negative"),
         (append("007,1996-01-01,77.0\n"), "conflicting duplicate amounts for 1996-01-01"),
         (append("007,2005-0"), r"rain.csv.*line \d+"),
-        (lambda root: edit_settings(root, "[grid]", "[model]\nthreshold_probability = 0.9999999\n[grid]"), "Too few exceedances"),
-        (lambda root: edit_settings(root, "[grid]", "[[exclude]]\nstations = [7]\n[grid]"), "unknown station '7'.*'007'"),
-        (lambda root: edit_settings(root, "[grid]", "[model]\ncovariates = ['height']\n[grid]"), "covariate 'height'"),
+        (
+            lambda root: edit_settings(
+                root, "[grid]", "[model]\nthreshold_probability = 0.9999999\n[grid]"
+            ),
+            "Too few exceedances",
+        ),
+        (
+            lambda root: edit_settings(root, "[grid]", "[[exclude]]\nstations = [7]\n[grid]"),
+            "unknown station '7'.*'007'",
+        ),
+        (
+            lambda root: edit_settings(root, "[grid]", "[model]\ncovariates = ['height']\n[grid]"),
+            "covariate 'height'",
+        ),
         (lambda root: edit_settings(root, "resamples", "resample"), "Did you mean resamples"),
     ],
 )

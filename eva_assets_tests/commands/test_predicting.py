@@ -13,11 +13,15 @@ def test_sites_at_the_stations_get_their_quantiles_from_the_results_file_alone(s
     before = (study / "output" / "results.duckdb").read_bytes()
     table = eva("predict", study, "--sites", study / "stations.csv").table
     columns = ["month", "quantile", "lower", "upper"]
-    np.testing.assert_allclose(table[columns], query(study, "FROM monthly_quantiles")[columns], rtol=1e-4)
+    np.testing.assert_allclose(
+        table[columns], query(study, "FROM monthly_quantiles")[columns], rtol=1e-4
+    )
     assert (study / "output" / "results.duckdb").read_bytes() == before
 
 
-def test_the_rarity_of_a_return_level_is_its_period_and_a_far_site_is_warned_of(published, tmp_path):
+def test_the_rarity_of_a_return_level_is_its_period_and_a_far_site_is_warned_of(
+    published, tmp_path
+):
     (tmp_path / "sites.csv").write_text("name,lon,lat\nfar away,20,20\n")
     command = ["predict", published, "--sites", tmp_path / "sites.csv"]
     level = eva(*command, "--return-period", 30)
@@ -32,7 +36,9 @@ def test_geojson_has_a_point_per_place_with_the_same_numbers(published):
     july = query(published, "FROM monthly_quantiles JOIN stations USING (station) WHERE month = 7")
     last = july.set_index("station").loc["ungauged"]
     assert features[-1]["geometry"]["coordinates"] == [last["lon"], last["lat"]]
-    assert features[-1]["properties"]["upper_month7_level0.998"] == pytest.approx(last["upper"], rel=1e-4)
+    assert features[-1]["properties"]["upper_month7_level0.998"] == pytest.approx(
+        last["upper"], rel=1e-4
+    )
 
 
 @pytest.mark.parametrize(
@@ -50,7 +56,10 @@ def test_a_netcdf_grid_holds_the_csvs_numbers(published, tmp_path, question, val
     expected = eva(*command).table.set_index([*axes, "lat", "lon"])[value].sort_index()
     with xarray.open_dataset(tmp_path / "grid.nc", decode_timedelta=False) as grid:
         assert grid[value].dims == (*axes, "lat", "lon")
-        assert (grid.attrs["Conventions"], grid["lat"].attrs["units"]) == ("CF-1.8", "degrees_north")
+        assert (grid.attrs["Conventions"], grid["lat"].attrs["units"]) == (
+            "CF-1.8",
+            "degrees_north",
+        )
         np.testing.assert_allclose(grid[value].to_series(), expected)
 
 

@@ -6,7 +6,9 @@ from eva_assets_tests.studies import eva, query
 
 
 def test_convert_prints_sorted_millimetres_and_counts_what_it_left_out(tmp_path):
-    (tmp_path / "a.csv").write_text("site;day;rain\nb;02/01/2000;0,5\n=a;01/01/2000;1\nb;01/01/2000;\n")
+    (tmp_path / "a.csv").write_text(
+        "site;day;rain\nb;02/01/2000;0,5\n=a;01/01/2000;1\nb;01/01/2000;\n"
+    )
     assert "--date-order" in eva("convert", tmp_path / "a.csv", "--units", "in", fails=True).err
     done = eva("convert", tmp_path, "--units", "in", "--date-order", "dmy")
     assert done.out == "station,date,precip_mm\n'=a,2000-01-01,25.4\nb,2000-01-02,12.7\n"
@@ -27,7 +29,9 @@ def test_score_is_the_quantile_loss_against_the_monthly_maximum(published, tmp_p
     days = "007,2030-07-01,0\n007,2030-07-02,900\nungauged,2030-07-01,0\n"
     (tmp_path / "later.csv").write_text(f"station,date,precip_mm\n{days}")
     done = eva("score", published, tmp_path / "later.csv")
-    quantile = query(published, "FROM monthly_quantiles WHERE station = '007' AND month = 7")["quantile"][0]
+    quantile = query(published, "FROM monthly_quantiles WHERE station = '007' AND month = 7")[
+        "quantile"
+    ][0]
     sql = "SELECT station, max(amount) AS top FROM cleaned_series WHERE month(date) = 7 GROUP BY 1"
     maxima = query(published, sql).set_index("station")["top"]
     losses = [0.002 * value + 0.998 * (900 - value) for value in (quantile, maxima["007"])]
@@ -37,7 +41,9 @@ def test_score_is_the_quantile_loss_against_the_monthly_maximum(published, tmp_p
     assert "unfair" not in done.err
 
 
-def test_score_warns_of_days_that_the_fit_has_seen_and_refuses_unknown_stations(published, tmp_path):
+def test_score_warns_of_days_that_the_fit_has_seen_and_refuses_unknown_stations(
+    published, tmp_path
+):
     assert "unfair" in eva("score", published, published / "gauges").err
     studies.write_study(tmp_path)
     assert "Unknown station 'SIM1'" in eva("score", published, tmp_path / "gauges", fails=True).err

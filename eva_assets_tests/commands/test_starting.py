@@ -21,7 +21,9 @@ def served(tmp_path, monkeypatch):
     folder.mkdir()
     for name in eva2017.SHA256:
         (folder / name).write_text(f"invented {name}")
-        monkeypatch.setitem(eva2017.SHA256, name, hashlib.sha256(f"invented {name}".encode()).hexdigest())
+        monkeypatch.setitem(
+            eva2017.SHA256, name, hashlib.sha256(f"invented {name}".encode()).hexdigest()
+        )
     handler = partial(SimpleHTTPRequestHandler, directory=folder)
     with ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
         threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
@@ -53,10 +55,14 @@ def test_the_demo_template_is_the_demo_in_the_checkout(tmp_path):
     tables = list(tmp_path.glob("*.csv*"))
     assert len(tables) == 4
     for path in tables:
-        pd.testing.assert_frame_equal(pd.read_csv(path), pd.read_csv(DATA / "demo" / path.name), atol=0.011)
+        pd.testing.assert_frame_equal(
+            pd.read_csv(path), pd.read_csv(DATA / "demo" / path.name), atol=0.011
+        )
 
 
-def test_own_files_are_found_from_the_study_and_settings_are_never_overwritten(tmp_path, monkeypatch):
+def test_own_files_are_found_from_the_study_and_settings_are_never_overwritten(
+    tmp_path, monkeypatch
+):
     monkeypatch.chdir(write_study(tmp_path / 'my "data" é'))
     command = ["init", "../new", "--observations", "gauges/*.csv", "--stations", "stations.csv"]
     assert "--units" in eva(*command, fails=True).err

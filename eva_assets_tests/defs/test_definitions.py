@@ -47,7 +47,10 @@ def test_the_graph_is_in_lineage_order_and_described(defs):
         "cleaned_series holdouts cv_scores cv_ranking selected_model published_results",
     ]:
         nodes = [graph.get(dg.AssetKey(name)) for name in chain.split()]
-        assert all(later.key in earlier.child_keys for earlier, later in zip(nodes, nodes[1:], strict=False))
+        assert all(
+            later.key in earlier.child_keys
+            for earlier, later in zip(nodes, nodes[1:], strict=False)
+        )
         assert all(node.description for node in nodes)
 
 
@@ -89,7 +92,10 @@ def test_each_cell_of_a_range_has_its_own_status(defs, instance, study, stock):
     found = [status[cell] and status[cell].value for cell in cells]
     assert found == ["MATERIALIZED", "MATERIALIZED", None, "FAILED", "FAILED", None]
     assert latest.run_id == result.run_id and latest.asset_materialization.partition == cells[1]
-    assert sorted(tags["dagster/partition/holdout"] for tags in tagged) == ["year=1997", "year=1998"]
+    assert sorted(tags["dagster/partition/holdout"] for tags in tagged) == [
+        "year=1997",
+        "year=1998",
+    ]
 
 
 def test_schedules_skip_with_a_reason_until_something_changes(defs, study):
@@ -100,7 +106,9 @@ def test_schedules_skip_with_a_reason_until_something_changes(defs, study):
 
 def test_schedules_follow_the_settings_and_never_start_a_first_selection(tmp_path, monkeypatch):
     monkeypatch.setenv("EVA_STUDY", str(write_study(tmp_path)))
-    edit_settings(tmp_path, "[grid]", "[schedule]\nrefresh = '5 4 * * *'\ntimezone = 'Asia/Tokyo'\n[grid]")
+    edit_settings(
+        tmp_path, "[grid]", "[schedule]\nrefresh = '5 4 * * *'\ntimezone = 'Asia/Tokyo'\n[grid]"
+    )
     defs = definitions.defs()
     daily = defs.resolve_schedule_def("refresh_schedule")
     assert (daily.cron_schedule, daily.execution_timezone) == ("5 4 * * *", "Asia/Tokyo")

@@ -31,7 +31,9 @@ def prior_covariance(sd):
     second = sum(w * np.roll(np.eye(SEASONS), k, 1) for k, w in [(-1, 1), (0, -2), (1, 1)])
     spatial = matern(POINTS, POINTS)
     spatial -= np.outer(spatial.sum(1), spatial.sum(1)) / spatial.sum()
-    return linalg.block_diag(1000 * np.eye(2), 0.09 * np.linalg.pinv(second.T @ second), sd**2 * spatial)
+    return linalg.block_diag(
+        1000 * np.eye(2), 0.09 * np.linalg.pinv(second.T @ second), sd**2 * spatial
+    )
 
 
 def posterior(sd):
@@ -82,7 +84,10 @@ def test_draws_have_the_prior_covariance_sum_to_zero_and_agree_at_one_spot():
 
 def test_kriging_is_the_gaussian_conditional_and_exact_at_a_site():
     new, distinct = np.vstack([[[50.0, 50.0], [900.0, 0.0]], POINTS[2]]), [0, 1, 2, 3, 4, 6]
-    effect, found = SOLVER.draw(np.random.default_rng(7)), kriging.krige(Matern(POINTS, 40, 0.2), new)
+    effect, found = (
+        SOLVER.draw(np.random.default_rng(7)),
+        kriging.krige(Matern(POINTS, 40, 0.2), new),
+    )
     across = matern(new, POINTS[distinct])
     weights = np.linalg.solve(matern(POINTS[distinct], POINTS[distinct]), across.T).T
     np.testing.assert_allclose(found.weights @ effect, weights @ effect[distinct], atol=1e-8)
@@ -92,7 +97,10 @@ def test_kriging_is_the_gaussian_conditional_and_exact_at_a_site():
 
 def test_kriging_from_neighbours_is_close_to_kriging_from_all(monkeypatch):
     generator = np.random.default_rng(8)
-    effect, new = Matern(generator.uniform(0, 300, (300, 2)), 50), generator.uniform(0, 300, (600, 2))
+    effect, new = (
+        Matern(generator.uniform(0, 300, (300, 2)), 50),
+        generator.uniform(0, 300, (600, 2)),
+    )
     values, exact = DenseSolver(effect).draw(generator), kriging.krige(effect, new)
     monkeypatch.setattr(kriging, "MOST_SPOTS_AT_ONCE", 100)
     local = kriging.krige(effect, new)

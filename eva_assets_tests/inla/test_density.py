@@ -19,7 +19,9 @@ def test_a_density_is_found_from_a_poor_guess(law):
 
 
 def test_tilting_multiplies_the_density():
-    tilted = Density.locate(stats.gamma(5).logpdf, (0, 9)).tilted(np.arange(3.0), np.arange(3.0) / 2)
+    tilted = Density.locate(stats.gamma(5).logpdf, (0, 9)).tilted(
+        np.arange(3.0), np.arange(3.0) / 2
+    )
     assert tilted.mean == pytest.approx(stats.gamma(5, scale=2).mean(), rel=0.02)
 
 

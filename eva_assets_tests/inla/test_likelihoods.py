@@ -56,8 +56,12 @@ def test_derivatives_match_finite_differences(likelihood, parameter):
     direction = np.random.default_rng(2).normal(size=SHAPE)
     up, down = (likelihood.expand(PREDICTOR + s * direction, parameter) for s in (step, -step))
     assert (up.value - down.value) / (2 * step) == pytest.approx(np.vdot(at.slope, direction))
-    np.testing.assert_allclose((down.slope - up.slope) / (2 * step), at.weight * direction, atol=1e-6)
-    np.testing.assert_allclose((down.weight - up.weight) / (2 * step), at.third * direction, atol=1e-6)
+    np.testing.assert_allclose(
+        (down.slope - up.slope) / (2 * step), at.weight * direction, atol=1e-6
+    )
+    np.testing.assert_allclose(
+        (down.weight - up.weight) / (2 * step), at.third * direction, atol=1e-6
+    )
     up, down = (likelihood.expand(PREDICTOR, parameter + s) for s in (step, -step))
     assert (up.value - down.value) / (2 * step) == pytest.approx(at.score, rel=1e-5)
     np.testing.assert_allclose(likelihood.slopes(PREDICTOR, parameter).slope, at.slope, atol=1e-12)
@@ -67,7 +71,9 @@ def test_a_weighted_excess_counts_as_its_repeats():
     weights = np.random.default_rng(3).integers(3, size=200)
     weighted = ParetoLikelihood(AMOUNT, CELL, SHAPE, PRIOR, weights.astype(float))
     repeated = ParetoLikelihood(AMOUNT.repeat(weights), CELL.repeat(weights), SHAPE, PRIOR)
-    for one, other in zip(weighted.expand(PREDICTOR, 0.2), repeated.expand(PREDICTOR, 0.2), strict=True):
+    for one, other in zip(
+        weighted.expand(PREDICTOR, 0.2), repeated.expand(PREDICTOR, 0.2), strict=True
+    ):
         np.testing.assert_allclose(one, other, atol=1e-9)
 
 
@@ -78,7 +84,9 @@ def test_the_spatial_prior_puts_its_stated_mass_above_its_bound():
 
 def test_the_gamma_prior_is_scipys():
     values = np.array([0.1, 1.0, 4.0])
-    np.testing.assert_allclose(GammaPrior(2, 2).log_density(values), stats.gamma.logpdf(values, 2, 0, 0.5))
+    np.testing.assert_allclose(
+        GammaPrior(2, 2).log_density(values), stats.gamma.logpdf(values, 2, 0, 0.5)
+    )
 
 
 def test_under_the_exact_prior_the_distance_from_an_exponential_tail_is_exponential():

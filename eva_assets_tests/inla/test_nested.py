@@ -41,7 +41,11 @@ CASES = {
         lambda eta, _: (AMOUNT > 2) * eta - np.logaddexp(0, eta),
         np.zeros_like,
     ),
-    "pareto": (ParetoLikelihood(AMOUNT, CELL, (3, 3), ExponentialPrior(5)), pareto, stats.expon(0, 0.2).ppf),
+    "pareto": (
+        ParetoLikelihood(AMOUNT, CELL, (3, 3), ExponentialPrior(5)),
+        pareto,
+        stats.expon(0, 0.2).ppf,
+    ),
     "exact prior": (
         ParetoLikelihood(AMOUNT, CELL, (3, 3), ExactTailPrior(3)),
         pareto,
@@ -60,7 +64,10 @@ def importance_sample(case):
     unit = stats.qmc.Sobol(7, seed=1).random_base2(17)
     normal, sd = special.ndtri(unit[:, :5]), -np.log(unit[:, 5]) / 2.3
     intercept = likelihood.guess().intercept + 0.4 * normal[:, 0]
-    cyclic, spatial = normal[:, 1:3] @ DESIGN.cyclic_root.T, sd[:, None] * normal[:, 3:] @ SOLVER.root.T
+    cyclic, spatial = (
+        normal[:, 1:3] @ DESIGN.cyclic_root.T,
+        sd[:, None] * normal[:, 3:] @ SOLVER.root.T,
+    )
     parameter = parameter_of(unit[:, 6])
     predictor = intercept[:, None] + spatial[:, CELL // 3] + cyclic[:, CELL % 3]
     log_weight = log_density(predictor, parameter[:, None]).sum(axis=1)
@@ -96,10 +103,14 @@ def test_damped_newton_reaches_the_mode_from_far_away(case, intercept):
         return z[0] ** 2 / 2000 + z[1:] @ z[1:] / 2 - fit
 
     found = laplace.laplace(model, 0.5, 0.7, np.r_[intercept, np.zeros(6)])
-    np.testing.assert_allclose(found.mode, latent(optimize.minimize(cost, np.zeros(5)).x), atol=2e-3)
+    np.testing.assert_allclose(
+        found.mode, latent(optimize.minimize(cost, np.zeros(5)).x), atol=2e-3
+    )
 
 
-@pytest.mark.parametrize(("module", "limit"), [(means, "MAX_STEPS"), (laplace, "MAX_STEPS"), (nested, "MAX_ROUNDS")])
+@pytest.mark.parametrize(
+    ("module", "limit"), [(means, "MAX_STEPS"), (laplace, "MAX_STEPS"), (nested, "MAX_ROUNDS")]
+)
 def test_a_fit_that_runs_out_of_steps_says_so(monkeypatch, module, limit):
     monkeypatch.setattr(module, limit, 1 if module is means else 0)
     with pytest.raises(FitError, match="did not"):

@@ -60,14 +60,20 @@ def test_a_good_fit_passes_the_checks_and_one_with_a_narrow_tail_does_not(law):
     ],
 )
 def test_the_audit_refuses_unsound_quantiles(change, message):
-    sound = pd.DataFrame({"station": "a", "level": [0.9, 0.99], "quantile": [1, 2], "lower": 0, "upper": 3})
+    sound = pd.DataFrame(
+        {"station": "a", "level": [0.9, 0.99], "quantile": [1, 2], "lower": 0, "upper": 3}
+    )
     assert audit.finite_and_ordered(sound, "quantile", "level").passed
     verdict = audit.finite_and_ordered(sound.assign(**change), "quantile", "level")
     assert not verdict.passed and message in verdict.description
 
 
 def test_the_threshold_check_notices_a_share_far_from_its_aim():
-    assert [audit.threshold_rate(n, 1000, 0.92).passed for n in (40, 80, 160)] == [False, True, False]
+    assert [audit.threshold_rate(n, 1000, 0.92).passed for n in (40, 80, 160)] == [
+        False,
+        True,
+        False,
+    ]
 
 
 def test_one_large_move_warns_though_the_median_stays():

@@ -25,7 +25,9 @@ def validation_of(network, record, scored=None):
 
 
 def holdouts(validation, *folds):
-    found = holdouts_of(validation.record, validation.network.stations.names, validation.scored, *folds)
+    found = holdouts_of(
+        validation.record, validation.network.stations.names, validation.scored, *folds
+    )
     return {holdout.key: holdout for holdout in found}
 
 
@@ -39,7 +41,9 @@ def test_changing_held_out_values_changes_no_prediction(key):
     spoilt = np.where(held(key, station, day), 7 * amount[::-1] + 1, amount)
     found = []
     for values in (amount, spoilt):
-        validation = validation_of(Network(SIMULATION.places), Record.from_days(9, station, day, values))
+        validation = validation_of(
+            Network(SIMULATION.places), Record.from_days(9, station, day, values)
+        )
         found.append(list(validation.quantiles(Block(holdouts(validation)[key], GRID))))
     np.testing.assert_array_equal(*found)
 
@@ -55,7 +59,9 @@ def test_a_cell_is_the_day_by_day_loss_of_a_cold_fit_to_the_other_days(key):
         cold = fit(network, rest.sample(), cell.combination).law.quantile(0.998)
         np.testing.assert_allclose(quantile, cold, rtol=0.005)
         gap = amount[scored] - quantile[station[scored], dates_of(day[scored]).week]
-        assert cell.loss_by_year.sum() == pytest.approx(np.where(gap > 0, 0.998 * gap, -0.002 * gap).sum())
+        assert cell.loss_by_year.sum() == pytest.approx(
+            np.where(gap > 0, 0.998 * gap, -0.002 * gap).sum()
+        )
         assert cell.days == scored.sum()
 
 
@@ -78,7 +84,10 @@ def test_folds_hold_out_every_gauge_and_year_once():
 
 def test_the_only_gauge_is_never_held_out():
     one = Simulation(seed=1, stations=2, ungauged=1, years=2)
-    assert list(holdouts(validation_of(Network(one.places), one.record()))) == ["year=1996", "year=1997"]
+    assert list(holdouts(validation_of(Network(one.places), one.record()))) == [
+        "year=1996",
+        "year=1997",
+    ]
 
 
 @pytest.fixture(scope="module")
@@ -91,7 +100,9 @@ def test_model_122_and_the_baselines_score_as_an_independent_prototype_did(paper
     cells = [cell for one in found for cell in paper(Block(one, (Combination(),)))]
     table = ranking.skill(paper, cells, found).set_index("prediction")
     assert len(found) == 58
-    assert table.loc["model", ["space", "time"]].tolist() == pytest.approx([752.2, 748.7], rel=0.005)
+    assert table.loc["model", ["space", "time"]].tolist() == pytest.approx(
+        [752.2, 748.7], rel=0.005
+    )
     assert table["space_time"].iloc[1:].tolist() == pytest.approx([1512, 1506, 1823], rel=0.002)
 
 
@@ -111,5 +122,7 @@ def test_elevation_and_a_nugget_lower_the_loss_in_southern_germany(reference_dat
     validation = validation_of(Network(places), networks.record_of(days, places.names))
     models = Combination(), Combination(Smoothing(nugget=0.1, covariates=("elevation",)))
     folds = [one for one in holdouts(validation, 5).values() if one.criterion == "space"]
-    losses = pd.DataFrame([c.loss_by_year.sum() for c in validation(Block(one, models))] for one in folds)
+    losses = pd.DataFrame(
+        [c.loss_by_year.sum() for c in validation(Block(one, models))] for one in folds
+    )
     assert 1 - losses[1].sum() / losses[0].sum() >= 0.008

@@ -21,7 +21,11 @@ def test_only_complete_models_are_ranked_and_ties_follow_the_yearly_differences(
     base, noise = np.array([5.0, 9.0, 2.0, 7.0]), np.array([2.0, -1.5, 1.0, -1.0])
     losses = {A: base + 1, B: base, C: base + noise}
     cells = [Cell(model, one, 1, loss) for model, loss in losses.items() for one in (SPACE, TIME)]
-    cells += [Cell(D, SPACE, 1, base / 9), Cell(D, TIME, 1, None, "failed"), Cell(E, TIME, 1, base / 9)]
+    cells += [
+        Cell(D, SPACE, 1, base / 9),
+        Cell(D, TIME, 1, None, "failed"),
+        Cell(E, TIME, 1, base / 9),
+    ]
     table = rank([A, B, C, D, E], cells, [SPACE, TIME])
     assert table["range_km"].tolist() == [20, 30, 10, 40, 60]
     assert table["rank"].iloc[:3].tolist() == [1, 2, 3] and table["rank"].iloc[3:].isna().all()
@@ -32,7 +36,12 @@ def test_only_complete_models_are_ranked_and_ties_follow_the_yearly_differences(
 
 
 def test_model_numbers_are_the_papers():
-    table = {122: (50, 0.01, 0.92), 304: (100, 0.02, 0.9), 211: (25, 0.015, 0.91), 420: (250, 0.025, 0.91)}
+    table = {
+        122: (50, 0.01, 0.92),
+        304: (100, 0.02, 0.9),
+        211: (25, 0.015, 0.91),
+        420: (250, 0.025, 0.91),
+    }
     for number, (km, sd, probability) in table.items():
         assert model_number(Combination(Smoothing(km, sd), probability)) == number
     assert list(map(model_number, Analysis().combinations)) == list(range(1, 501))
@@ -42,7 +51,9 @@ def test_model_numbers_are_the_papers():
 @given(st.lists(st.floats(0.1, 99), max_size=30), st.integers(1, 30), st.floats(0.01, 0.999))
 def test_the_empirical_quantile_counts_the_dry_days(wet, dry, level):
     expected = np.quantile(wet + [0.0] * dry, level)
-    assert empirical_quantile(np.array(wet), len(wet) + dry, level) == pytest.approx(expected, abs=1e-9)
+    assert empirical_quantile(np.array(wet), len(wet) + dry, level) == pytest.approx(
+        expected, abs=1e-9
+    )
 
 
 def test_the_benchmark_at_an_ungauged_site_is_the_mean_of_the_others():
@@ -56,6 +67,8 @@ def test_settings_come_before_cross_validation_and_that_before_the_defaults():
     assert choose(Fixed(), [], other).chosen_by == "earlier cross-validation"
     assert choose(Fixed(), [A, other], other).combination == A
     assert choose(Fixed(range_km=20), [A, other], None).combination == other
-    assert choose(Fixed(range_km=70), [other], None).combination == Combination(Smoothing(70, 0.02), 0.95)
+    assert choose(Fixed(range_km=70), [other], None).combination == Combination(
+        Smoothing(70, 0.02), 0.95
+    )
     fixed = choose(Fixed(10, 0.01, threshold_probability=0.92), [other], None)
     assert (fixed.combination, fixed.chosen_by, fixed.preferred) == (A, "settings", other)

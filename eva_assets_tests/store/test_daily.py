@@ -38,11 +38,15 @@ def test_the_record_is_that_of_the_kept_days_in_any_order_and_in_pieces(tmp_path
     ]
     cleaning, left_out = cleaned(tmp_path, shuffled, units="in", exclude=rules)
     station, date = OBSERVATIONS["station"], OBSERVATIONS["date"]
-    out = ((station == "NA") & (date >= "1970")) | ((station == studies.HOSTILE[5]) & (date >= "1969-12-30"))
+    out = ((station == "NA") & (date >= "1970")) | (
+        (station == studies.HOSTILE[5]) & (date >= "1969-12-30")
+    )
     kept = OBSERVATIONS[~out].assign(amount=OBSERVATIONS["precip_mm"] / 25.4)
     expected, found = networks.record_of(kept, studies.HOSTILE), cleaning.record()
     for field in fields(found):
-        np.testing.assert_allclose(getattr(found, field.name), getattr(expected, field.name), atol=1e-5)
+        np.testing.assert_allclose(
+            getattr(found, field.name), getattr(expected, field.name), atol=1e-5
+        )
     counts = left_out.set_index("reason")["rows"].to_dict()
     assert counts == {"the same day and amount again": 9, "a": 4, "b": out.sum() - 4}
 
@@ -73,7 +77,9 @@ def test_an_unplaced_station_is_an_error_unless_wholly_excluded(tmp_path):
     renamed = STATIONS.replace("007", "7")
     with pytest.raises(InputError, match=r"Unknown station '007'.*it is not '7'"):
         cleaned(tmp_path, stations=renamed)
-    assert not cleaned(tmp_path, stations=renamed, exclude=[{"stations": "007"}])[0].record().gauged[0]
+    assert (
+        not cleaned(tmp_path, stations=renamed, exclude=[{"stations": "007"}])[0].record().gauged[0]
+    )
 
 
 def test_excluding_everything_is_an_error(tmp_path):

@@ -15,8 +15,8 @@ import pandas as pd
 import psutil
 import pytest
 
-from eva_assets.selection.cells import CrossValidation
 from eva_assets.defs.history import open_instance
+from eva_assets.selection.cells import CrossValidation
 from eva_assets.store import schema
 from eva_assets.store.working import WorkingStore
 from eva_assets.study import Folder
@@ -141,7 +141,9 @@ for _ in range(2):
     input()
 """
     command = [sys.executable, "-c", code, grown / "output" / "results.duckdb", mode]
-    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as other:
+    with subprocess.Popen(
+        command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True
+    ) as other:
         assert other.stdout.readline() == "1\n"
         eva("run", grown)
         assert other.communicate("\n\n")[0] == "1\n"

@@ -30,14 +30,18 @@ def test_every_imported_library_is_declared():
     declared = {re.match(r"[\w-]+", line)[0] for line in sum(extras, project["dependencies"])}
     brought_by = {"dask": "distributed", "pydantic_core": "pydantic", "sksparse": "scikit-sparse"}
     brought_by |= {"markupsafe": "jinja2", "eva_assets": "dagster"}
-    used = {name.split(".")[0] for path in (ROOT / "eva_assets").rglob("*.py") for name in imports(path)}
+    used = {
+        name.split(".")[0] for path in (ROOT / "eva_assets").rglob("*.py") for name in imports(path)
+    }
     assert {brought_by.get(name, name) for name in used - sys.stdlib_module_names} <= declared
 
 
 @pytest.mark.parametrize("origin", ["wheel", "git"])
 def test_the_commands_work_once_installed(origin, tmp_path):
     source, home = tmp_path / "source", tmp_path / "environment"
-    shutil.copytree(ROOT / "eva_assets", source / "eva_assets", ignore=shutil.ignore_patterns("__pycache__"))
+    shutil.copytree(
+        ROOT / "eva_assets", source / "eva_assets", ignore=shutil.ignore_patterns("__pycache__")
+    )
     for name in ("pyproject.toml", "README.md", "LICENSE", ".gitignore"):
         shutil.copy(ROOT / name, source)
     if origin == "wheel":
@@ -47,7 +51,11 @@ def test_the_commands_work_once_installed(origin, tmp_path):
         if not shutil.which("git"):
             pytest.skip("git is not installed")
         identity = ["-c", "user.name=test", "-c", "user.email=test@example.invalid"]
-        for step in (["init"], ["add", "."], [*identity, "commit", "--no-gpg-sign", "-m", "source"]):
+        for step in (
+            ["init"],
+            ["add", "."],
+            [*identity, "commit", "--no-gpg-sign", "-m", "source"],
+        ):
             run("git", *step, cwd=source)
         package = f"git+{source.as_uri()}"
 

@@ -33,7 +33,9 @@ def test_all_three_agree_though_a_dask_worker_is_killed_midway(study, tmp_path, 
     address = f"tcp://127.0.0.1:{port}"
     local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
     with ExitStack() as stack:
-        stack.enter_context(running([*dask, "scheduler", "--port", port, *local], tmp_path / "s.log"))
+        stack.enter_context(
+            running([*dask, "scheduler", "--port", port, *local], tmp_path / "s.log")
+        )
         command = [*dask, "worker", address, "--nthreads", 1, "--no-nanny", *local]
         workers = [stack.enter_context(running(command, tmp_path / f"{n}.log")) for n in "ab"]
         client = stack.enter_context(distributed.Client(address, timeout=90, set_as_default=False))

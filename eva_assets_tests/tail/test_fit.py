@@ -44,7 +44,9 @@ def test_a_long_record_gives_back_the_truth(long_record):
     law = fit(Network(LONG.places), long_record.sample(), Combination()).law
     assert law.tail_index == pytest.approx(0.12, abs=0.02)
     for level in (0.9, 0.998):
-        np.testing.assert_allclose(monthly_mean(law.quantile(level)), LONG.monthly_quantiles(level), rtol=0.08)
+        np.testing.assert_allclose(
+            monthly_mean(law.quantile(level)), LONG.monthly_quantiles(level), rtol=0.08
+        )
     index = Clusters.of(long_record, law).extremal_index()
     assert index == pytest.approx(0.7, abs=0.03)
     levels = AnnualMaximum(law, index, np.ones(12, bool)).return_level(50)
@@ -55,7 +57,9 @@ def test_a_single_gauge_gives_its_own_quantiles_and_lends_them_to_a_site():
     one = replace(LONG, stations=2, ungauged=1, years=120)
     record, alone = one.record(), Places(("only",), one.places.points[:1])
     single = fit(Network(alone), Record.from_days(1, *one.days()).sample(), Combination()).law
-    np.testing.assert_allclose(monthly_mean(single.quantile(0.998)), one.monthly_quantiles(0.998)[:1], rtol=0.12)
+    np.testing.assert_allclose(
+        monthly_mean(single.quantile(0.998)), one.monthly_quantiles(0.998)[:1], rtol=0.12
+    )
     paired = fit(Network(one.places), record.sample(), Combination()).law.quantile(0.998)
     np.testing.assert_allclose(paired[:1], single.quantile(0.998), rtol=0.002)
     assert (paired[1] > 0.8 * paired[0]).all() and (paired[1] < 2 * paired[0]).all()
@@ -82,12 +86,18 @@ def test_a_covariate_effect_is_recovered_and_carried_to_ungauged_sites():
     found = fit(network, record.sample(), Combination(Smoothing(covariates=("height",))))
     assert found.posteriors[0].latent.mean[1] == pytest.approx(height.std() / 2000, abs=0.02)
     truth = simulation.monthly_quantiles(0.99) * np.exp(height / 2000)[:, None]
-    np.testing.assert_allclose(monthly_mean(found.law.quantile(0.99))[20:].mean(1), truth[20:].mean(1), rtol=0.12)
+    np.testing.assert_allclose(
+        monthly_mean(found.law.quantile(0.99))[20:].mean(1), truth[20:].mean(1), rtol=0.12
+    )
 
 
 @pytest.mark.parametrize(
     ("covariates", "message"),
-    [({}, "no numeric column"), ({"h": np.array([1, np.nan])}, "missing at 1 place.*'b'"), ({"h": np.ones(2)}, "the same at every")],
+    [
+        ({}, "no numeric column"),
+        ({"h": np.array([1, np.nan])}, "missing at 1 place.*'b'"),
+        ({"h": np.ones(2)}, "the same at every"),
+    ],
 )
 def test_an_unusable_covariate_is_named(covariates, message):
     with pytest.raises(InputError, match=message):
@@ -98,7 +108,11 @@ def test_results_scale_with_the_units():
     simulation = Simulation(seed=4, stations=8, ungauged=1, years=8)
     station, day, amount = simulation.days()
     mm, inches = (
-        fit(Network(simulation.places), Record.from_days(8, station, day, amount / unit).sample(), Combination())
+        fit(
+            Network(simulation.places),
+            Record.from_days(8, station, day, amount / unit).sample(),
+            Combination(),
+        )
         for unit in (1, 25.4)
     )
     np.testing.assert_allclose(inches.law.quantile(0.998) * 25.4, mm.law.quantile(0.998), rtol=1e-4)
@@ -106,7 +120,9 @@ def test_results_scale_with_the_units():
 
 def test_too_few_exceedances_are_refused():
     simulation = Simulation(seed=5, stations=1, ungauged=0, years=1)
-    with pytest.raises(FitError, match=r"Too few exceedances: \d+ days.*Lower threshold_probability"):
+    with pytest.raises(
+        FitError, match=r"Too few exceedances: \d+ days.*Lower threshold_probability"
+    ):
         fit(Network(simulation.places), simulation.record().sample(), Combination())
 
 

@@ -45,13 +45,17 @@ def test_intervals_cover_the_truth_at_about_their_level():
 
 def test_at_a_stations_coordinates_a_new_place_gets_that_stations_answer(fitted):
     anew = Outlook(fitted, Places(("gauged", "ungauged"), SIMULATION.places.points[[0, -1]]))
-    for own, new in zip(Outlook(fitted).monthly_quantiles([0.998]), anew.monthly_quantiles([0.998]), strict=True):
+    for own, new in zip(
+        Outlook(fitted).monthly_quantiles([0.998]), anew.monthly_quantiles([0.998]), strict=True
+    ):
         np.testing.assert_allclose(new, own[[0, -1]], rtol=1e-4)
 
 
 def test_a_site_gets_nearly_the_same_answer_whether_or_not_it_was_listed(fitted):
     places = SIMULATION.places
-    unlisted = estimated(Places(places.names[:-1], places.points[:-1]), Record.from_days(15, *SIMULATION.days()))
+    unlisted = estimated(
+        Places(places.names[:-1], places.points[:-1]), Record.from_days(15, *SIMULATION.days())
+    )
     new = Outlook(unlisted, Places(("site",), places.points[-1:])).monthly_quantiles([0.998])
     listed = Outlook(fitted).monthly_quantiles([0.998])
     np.testing.assert_allclose(new.value, listed.value[-1:], rtol=0.005)
@@ -59,7 +63,9 @@ def test_a_site_gets_nearly_the_same_answer_whether_or_not_it_was_listed(fitted)
 
 
 def test_the_interval_widens_away_from_the_gauges(fitted):
-    outlook = Outlook(fitted, Places(("at", "far"), np.array([SIMULATION.places.points[0], [900, 0]])))
+    outlook = Outlook(
+        fitted, Places(("at", "far"), np.array([SIMULATION.places.points[0], [900, 0]]))
+    )
     band = outlook.monthly_quantiles([0.998])
     at, far = np.log(band.upper / band.lower).mean(axis=(1, 2))
     assert far > 1.5 * at

@@ -43,7 +43,7 @@ def test_every_weekly_quantile_matches_mcmc(reference_data, fitted):
 def test_the_quantile_holds_on_later_years(reference_data, name):
     places, days = networks.tidy(reference_data, name)
     year = days["date"].dt.year
-    early = year < year.min() + 0.6 * year.nunique()
+    early = year < year.min() + int(0.6 * year.nunique())
     record, later = (networks.record_of(part, places.names) for part in (days[early], days[~early]))
     quantile = fit(Network(places), record.sample(), Combination()).law.quantile(0.998)
     assert 0.0015 < len(later.wet_days.above(quantile).day) / later.days.sum() < 0.0025

@@ -38,7 +38,8 @@ def cv_ranking(study: StudyParam) -> Events:
     ranked = ranking.rank(study.settings.combinations, cells, holdouts)
     complete = int(ranked["rank"].notna().sum())
     if not complete:
-        cause = next((cell.error for cell in cells if cell.error), "Materialise cv_scores first.")
+        remedy = "Backfill the missing partitions of cv_scores, or launch the job `reselect`."
+        cause = next((cell.error for cell in cells if cell.error), remedy)
         raise FitError(f"No model has a score on every hold-out of today's data. {cause}")
     study.store.write(study.stamp("cv_ranking"), {schema.CV_RANKING: ranked})
     best = keys.parse_combination(ranked["model"].iloc[0])

@@ -32,7 +32,7 @@ from eva_assets.tail.fit import fit_stage, surface
 from eva_assets.tail.specification import Combination
 
 # A run over more partitions than this draws no plots: they would take longer than the fits.
-MOST_PLOTTED = 4
+MOST_PLOTTED = 12
 
 
 def _stage(deps: list[Any], by: dg.PartitionsDefinition = partitions.models, **rest: Any) -> Any:

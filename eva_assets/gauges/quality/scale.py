@@ -98,6 +98,9 @@ def _confirmed(amounts: Array, totals: _Totals, months: slice, sign: int) -> boo
     best = np.argsort(-readings, kind="stable")[:MOST_NEIGHBOURS]
     best = best[4 * readings[best] >= readings.max()]
     own, theirs = (side[best, months].sum(axis=1) for side in (totals.own, totals.theirs))
+    if sign > 0:
+        # One wild day is a spike, and says nothing about the scale of the days around it.
+        own = own - np.nanmax(amounts)
     larger, smaller = (own, theirs) if sign > 0 else (theirs, own)
     long = readings.max() >= LONG_READINGS and wet_days >= LONG_WET_DAYS
     factor = LONG_FACTOR if long else SHORT_FACTOR

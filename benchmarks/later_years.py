@@ -1,0 +1,71 @@
+"""Real networks fitted on their first 60% of years and judged on the rest; and elevation's worth."""
+
+from dataclasses import replace
+
+import numpy as np
+from reference import cleaned
+
+from eva_assets.defs.open_study import OpenStudy
+from eva_assets.results.observed import annual_maxima
+from eva_assets.selection.baselines import baseline_tables
+from eva_assets.selection.cells import Block
+from eva_assets.selection.holdouts import holdouts_of
+from eva_assets.selection.loss import Scorer
+from eva_assets.tail.extremes import AnnualMaximum, Clusters
+from eva_assets.tail.fit import fit
+from eva_assets.tail.specification import Combination, Smoothing
+from eva_assets.workers import one_thread
+
+
+def judge_on_later_years(study: OpenStudy) -> None:
+    record = study.record
+    early = np.arange(len(record.years)) < int(0.6 * len(record.years))
+    before, after = record.sample(early), record.sample(~early)
+    law = fit(study.network, before, Combination()).law
+    share = len(after.wet_days.above(law.quantile(0.998)).day) / after.days.sum()
+    print(f"  fitted to {record.years[early][-1]}; 0.998 quantile exceeded on {share:.3%} of days")
+    share = len(after.wet_days.above(law.quantile(0.9)).day) / after.days.sum()
+    print(f"  0.9 quantile, which lies below the threshold, on {share:.1%}")
+
+    scorer = Scorer(record, ~early, record.gauged, 0.998)
+    pooled = baseline_tables(before.wet_days, record.days_by_month[early].sum(axis=0), 0.998)[1]
+    skill = 1 - scorer.weekly(law.quantile(0.998)).sum() / scorer.monthly(pooled).sum()
+    print(f"  skill over the monthly pooled quantile: {skill:.1%}")
+
+    index = Clusters.of(replace(record, wet_days=before.wet_days), law).extremal_index()
+    levels = dict(
+        zip(
+            study.names,
+            AnnualMaximum(law, index, record.months_with_data).return_level(10),
+            strict=True,
+        )
+    )
+    maxima = annual_maxima(record, study.names)
+    maxima = maxima[maxima["complete"] & maxima["year"].isin(record.years[~early])]
+    above = maxima["amount"] > maxima["station"].map(levels)
+    error = above.groupby(maxima["year"]).mean().sem()
+    print(
+        f"  10-year level exceeded in {above.mean():.1%} ± {error:.1%} of {len(above)} station-years"
+    )
+
+
+def compare_with_elevation(study: OpenStudy) -> None:
+    validation = study.cross_validation
+    folds = holdouts_of(study.record, study.names, validation.scored, 5)[:5]
+    models = tuple(
+        Combination(Smoothing(nugget=nugget, covariates=covariates))
+        for covariates in [(), ("elevation",)]
+        for nugget in (0.0, 0.1)
+    )
+    cells = [validation(Block(fold, models)) for fold in folds]
+    losses = np.array([[cell.loss_by_year for cell in fold] for fold in cells]).sum(axis=(0, 2))
+    for name, loss in zip(("nugget 0.1", "elevation", "both"), losses[1:], strict=True):
+        print(f"  five station folds, {name}: loss {loss / losses[0] - 1:+.2%}")
+
+
+if __name__ == "__main__":
+    for name in ("germany_south", "colorado"):
+        print(name)
+        with cleaned(name) as opened, one_thread():
+            judge_on_later_years(opened)
+            compare_with_elevation(opened)

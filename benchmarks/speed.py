@@ -1,0 +1,93 @@
+"""One fit, and one cross-validation cell, beside mgcv's `bam`: CPU time on one thread, in one run.
+
+Needs EVA_REFERENCE_DATA, and R with mgcv (Debian: r-cran-mgcv). The peer fits two stages, once
+warm; ours are all three.
+"""
+
+import argparse
+import cProfile
+import os
+import pstats
+import subprocess
+import tempfile
+from pathlib import Path
+from statistics import median
+from time import process_time
+
+import numpy as np
+import pandas as pd
+from reference import cleaned
+
+from eva_assets.defs.open_study import OpenStudy
+from eva_assets.selection.cells import blocks_of
+from eva_assets.selection.holdouts import holdouts_of
+from eva_assets.store import schema
+from eva_assets.tail.calendar import dates_of
+from eva_assets.tail.fit import fit
+from eva_assets.tail.network import Network
+from eva_assets.tail.specification import Combination
+from eva_assets.workers import one_thread
+
+
+def peer_seconds(study: OpenStudy) -> float:
+    days = study.store.read(study.stamp("cleaned_series"), schema.CLEANED_SERIES)
+    row = pd.Index(study.names).get_indexer(pd.Index(days["station"]))
+    week = dates_of(days["date"].to_numpy().astype("M8[D]").astype(np.int64)).week
+    threshold = fit(study.network, study.sample, Combination()).law.threshold.amount[row, week]
+    x, y = study.network.stations.points[row].T
+    table = days[["amount"]].assign(
+        x=x, y=y, week=week + 1, exceeds=1 * (days["amount"] > threshold)
+    )
+    with tempfile.TemporaryDirectory() as folder:
+        table.to_csv(Path(folder) / "days.csv", index=False)
+        command = ["Rscript", Path(__file__).with_name("peer.R"), Path(folder) / "days.csv", "8"]
+        single = os.environ | {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
+        printed = subprocess.run(command, env=single, check=True, capture_output=True, text=True)
+    return median(map(float, printed.stdout.split()[3:]))
+
+
+def fit_seconds(study: OpenStudy) -> float:
+    """Nothing is kept between repeats but the record: not even the Matérn matrix."""
+    spent = []
+    for _ in range(15):
+        began = process_time()
+        fit(Network(study.network.stations), study.record.sample(), Combination())
+        spent.append(process_time() - began)
+    return median(spent)
+
+
+def cell_seconds(study: OpenStudy, every: int) -> tuple[float, int]:
+    validation = study.cross_validation
+    holdouts = holdouts_of(study.record, study.names, validation.scored)[::every]
+    wanted = [(model, holdout) for holdout in holdouts for model in study.settings.combinations]
+    began = process_time()
+    cells = [cell for block in blocks_of(wanted, len(study.names)) for cell in validation(block)]
+    spent = process_time() - began
+    if failed := [cell.error for cell in cells if cell.error]:
+        raise SystemExit(f"{len(failed)} cells failed: {failed[0]}")
+    return spent / len(cells), len(cells)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--every", type=int, default=1, help="take only every n-th hold-out")
+    parser.add_argument("--profile", action="store_true", help="show where a cell's time goes")
+    arguments = parser.parse_args()
+    with cleaned("eva2017") as study, one_thread():
+        peer, whole = peer_seconds(study), fit_seconds(study)
+        cell, count = cell_seconds(study, arguments.every)
+        print(f"mgcv, two stages:           {1e3 * peer:8.1f} ms")
+        print(
+            f"fully integrated fit:       {1e3 * whole:8.1f} ms  {peer / whole:6.0f} times faster"
+        )
+        print(
+            f"a cell, mean of {count:6,}:     {1e3 * cell:8.2f} ms  {peer / cell:6.0f} times faster"
+        )
+        if arguments.profile:
+            profile = cProfile.Profile()
+            profile.runcall(cell_seconds, study, 12)
+            pstats.Stats(profile).strip_dirs().sort_stats("cumulative").print_stats(30)
+
+
+if __name__ == "__main__":
+    main()
