@@ -1,4 +1,4 @@
-"""Real networks fitted on their first 60% of years and judged on the rest; and elevation's worth."""
+"""Real networks fitted on their first 60% of years and judged on the rest; and covariates."""
 
 from dataclasses import replace
 
@@ -45,7 +45,7 @@ def judge_on_later_years(study: OpenStudy) -> None:
     above = maxima["amount"] > maxima["station"].map(levels)
     error = above.groupby(maxima["year"]).mean().sem()
     print(
-        f"  10-year level exceeded in {above.mean():.1%} ± {error:.1%} of {len(above)} station-years"
+        f"  10-year level exceeded in {above.mean():.1%} ± {error:.1%} of {len(above)} maxima"
     )
 
 

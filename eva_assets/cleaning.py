@@ -13,7 +13,7 @@ from eva_assets.gauges.quality import RULES, find_faults
 from eva_assets.settings import Analysis, Stretch
 from eva_assets.store import daily, schema
 from eva_assets.store.encoding import places_from
-from eva_assets.store.working import Stamp, WorkingStore, add, rows_of
+from eva_assets.store.working import Stamp, WorkingStore, add, replaced, rows_of
 from eva_assets.tail.network import Places
 from eva_assets.tail.record import Record
 
@@ -91,7 +91,7 @@ class Cleaning:
         """Returns the stations with their record lengths, and the count of all rows left out."""
         raw, listed, flagged = map(self.stamp, ("raw_observations", "stations", "quality_flags"))
         stamp, points = self.stamp("cleaned_series"), self.places().points
-        with self.store.writing(stamp, raw, listed, flagged) as connection:
+        with self.store.open(raw, listed, flagged, daily=True) as connection, replaced(connection, stamp):
             days = daily.RawDays(connection, self.raw, self.settings.exclude)
             observed = rows_of(connection, raw, schema.RAW_STATIONS)
             days.write_cleaned(observed, self.cleaned, MM_PER_UNIT[self.units])
@@ -110,7 +110,7 @@ class Cleaning:
 
     def record(self, doubtful: bool | None = None) -> Record:
         stamp = self.stamp("cleaned_series")
-        with self.store.open(stamp, self.stamp("quality_flags")) as connection:
+        with self.store.open(stamp, self.stamp("quality_flags"), daily=True) as connection:
             stations = rows_of(connection, stamp, schema.STATIONS)
             return daily.read_record(connection, self.cleaned, stations, doubtful)
 

@@ -1,5 +1,7 @@
 """The `eva` command line. Each command imports what it needs, so that the others start quickly."""
 
+import atexit
+import gc
 import io
 import os
 import sqlite3
@@ -200,6 +202,9 @@ def _remedy(error: BaseException) -> str | None:
 
 def main() -> None:
     os.environ["DAGSTER_DISABLE_TELEMETRY"] = "1"
+    # The libraries make a million lasting objects, and searching them for garbage costs seconds.
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8")
     try:

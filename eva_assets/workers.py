@@ -131,7 +131,7 @@ class DaskCluster:
             shared = client.compute(dask.delayed(function, traverse=False, pure=False))
             futures = {client.submit(_call, shared, task, pure=False): task for task in tasks}
             try:
-                for future in distributed.as_completed(futures):
+                for future in distributed.as_completed(futures, loop=client.loop):
                     yield futures.pop(future), future.result()
             except (distributed.KilledWorker, distributed.CancelledError, OSError) as error:
                 raise EvaError(

@@ -1,8 +1,9 @@
 """Dagster's SQLite event log, fast enough for tens of thousands of partitions.
 
 The stock class builds a new engine, inspects the schema and commits twice for every event. This
-one keeps the engines and what it found, and writes many events at once. It overrides private methods, which is why Dagster's version is pinned. The files are the
-same as the stock class writes, so either can read what the other wrote.
+one keeps the engines and what it found, and writes many events at once. It overrides private
+methods, which is why Dagster's version is pinned. The files are the same as the stock class
+writes, so either can read what the other wrote.
 """
 
 import os

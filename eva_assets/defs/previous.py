@@ -51,17 +51,24 @@ def last_publication(folder: Folder) -> Publication | None:
 
 def is_current(study: OpenStudy, cross_validated: bool = False) -> bool:
     """Whether both output files show today's inputs and the latest ranking, if one is asked for."""
+    return results_are_current(study, cross_validated) and report_is_current(study.folder)
+
+
+def results_are_current(study: OpenStudy, cross_validated: bool) -> bool:
     last = last_publication(study.folder)
     if last is None or last.provenance["fingerprint"].iloc[-1] != study.fingerprints.published:
         return False
     ranking = study.ranking()
     if cross_validated and (ranking is None or ranking["missing_cells"].any()):
         return False
-    if ranking is not None and ranking_mark(ranking) != last.ranking:
-        return False
-    mark = last.report_mark.strip().encode()
+    return ranking is None or ranking_mark(ranking) == last.ranking
+
+
+def report_is_current(folder: Folder) -> bool:
+    with open_results(folder.results) as results:
+        mark = Publication.of(results).report_mark.strip().encode()
     try:
-        with study.folder.report.open("rb") as report:
+        with folder.report.open("rb") as report:
             report.seek(-len(mark) - 4, os.SEEK_END)
             return mark in report.read()
     except OSError:

@@ -16,12 +16,13 @@ from filelock import FileLock, Timeout
 
 from eva_assets import keys
 from eva_assets.defs import partitions, sources
+from eva_assets.defs.assets.publication import report
 from eva_assets.defs.assets.scoring import CellsFailed, cv_scores
 from eva_assets.defs.assets.selection import selected_model
 from eva_assets.defs.history import DATA_TAG
 from eva_assets.defs.jobs import asset_definitions
 from eva_assets.defs.open_study import OpenStudy, Progress
-from eva_assets.defs.previous import is_current
+from eva_assets.defs.previous import report_is_current, results_are_current
 from eva_assets.defs.run_locks import alive, fail_killed_runs
 from eva_assets.errors import InputError
 from eva_assets.store import scores
@@ -60,10 +61,14 @@ def refresh(
     with _turn(study.folder, say), one_thread():
         fail_killed_runs(study.folder, instance)
         opened = replace(OpenStudy.of(study), progress=progress)
-        if is_current(opened, cross_validate) and not force:
+        sequence = _Sequence(opened, instance, say)
+        if force or not results_are_current(opened, cross_validate):
+            sources.observe(instance, opened.fingerprints)
+            sequence.run(cross_validate)
+        elif report_is_current(study.folder):
             return False
-        sources.observe(instance, opened.fingerprints)
-        _Sequence(opened, instance, say).run(cross_validate)
+        else:
+            sequence.launch("publish", asset_selection=[report.key])
         return True
 
 
@@ -75,22 +80,22 @@ class _Sequence:
 
     def run(self, cross_validate: bool) -> None:
         self.say("Reading and checking the gauge files")
-        self._launch("clean")
+        self.launch("clean")
         if cross_validate:
             self._score_missing_cells()
-        self._launch("select", asset_selection=None if cross_validate else [selected_model.key])
+        self.launch("select", asset_selection=None if cross_validate else [selected_model.key])
         model = self.study.selected()
         self.say(f"Fitting {keys.combination_key(model)}")
-        self._launch("fit_gamma", partition_key=keys.smoothing_key(model.smoothing))
-        self._launch("fit_tail", partition_key=partitions.model_key(model))
+        self.launch("fit_gamma", partition_key=keys.smoothing_key(model.smoothing))
+        self.launch("fit_tail", partition_key=partitions.model_key(model))
         self.say("Resampling years for the intervals, checking the fit, and publishing")
-        self._launch("publish")
+        self.launch("publish")
 
     @cached_property
     def _definitions(self) -> dg.Definitions:
         return asset_definitions(self.study)
 
-    def _launch(self, job: str, tags: dict[str, str] | None = None, **options: Any) -> None:
+    def launch(self, job: str, tags: dict[str, str] | None = None, **options: Any) -> None:
         run_id = str(uuid.uuid4())
         tags = {DATA_TAG: self.study.fingerprints.cleaned, **(tags or {})}
         with alive(self.study.folder, run_id):
@@ -127,6 +132,6 @@ class _Sequence:
             for end, pick in (("start", min), ("end", max))
         }
         try:
-            self._launch("score_cells", corners)
+            self.launch("score_cells", corners)
         except CellsFailed as error:
             self.say(str(error))

@@ -8,6 +8,7 @@ import dagster as dg
 from eva_assets.defs.history import DATA_TAG
 from eva_assets.defs.open_study import OpenStudy
 from eva_assets.defs.run_locks import alive
+from eva_assets.defs.sources import observe
 from eva_assets.study import Study
 from eva_assets.workers import one_thread
 
@@ -24,6 +25,7 @@ def study_resource(root: Path) -> dg.ResourceDefinition:
             context.instance.add_run_tags(
                 context.run.run_id, {DATA_TAG: opened.fingerprints.cleaned}
             )
+            observe(context.instance, opened.fingerprints)
             yield opened
 
     return study

@@ -1,6 +1,7 @@
 """Dagster's webserver and daemon, for one study."""
 
 import os
+import signal
 import socket
 import sys
 from typing import NoReturn
@@ -33,5 +34,7 @@ def serve(study: Study, port: int) -> NoReturn:
     variables = os.environ | environment(place) | {"EVA_STUDY": str(study.folder.root)}
     variables.setdefault("PYTHONWARNINGS", "ignore:Function `dev_command`")
     command = [sys.executable, "-m", "dagster", "dev", "--module-name", "eva_assets.definitions"]
+    # Dagster stops by way of this signal, which a shell sets its background jobs to ignore.
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
     os.chdir(place)
     os.execve(sys.executable, [*command, "--host", LOOPBACK, "--port", str(port)], variables)

@@ -20,18 +20,15 @@ model_settings = dg.AssetSpec(
 SOURCES = [gauge_files, cleaning_settings, model_settings]
 
 
-def observations(marks: Fingerprints) -> list[dg.AssetObservation]:
-    versions = marks.raw, marks.cleaning_settings, marks.model_settings
-    return [
-        dg.AssetObservation(source.key, tags={DATA_VERSION_TAG: version})
-        for source, version in zip(SOURCES, versions, strict=True)
-    ]
-
-
 def observe(instance: dg.DagsterInstance, marks: Fingerprints) -> None:
-    """Report the sources that have changed since they were last observed."""
-    for observation in observations(marks):
-        latest = instance.fetch_observations(observation.asset_key, limit=1).records
-        seen = latest[0].asset_observation if latest else None
-        if seen is None or seen.tags != observation.tags:
-            instance.report_runless_asset_event(observation)
+    """Report the sources that have changed since they were last seen.
+
+    As materialisations: Dagster does not count an external asset's observations towards staleness.
+    """
+    versions = marks.raw, marks.cleaning_settings, marks.model_settings
+    for source, version in zip(SOURCES, versions, strict=True):
+        latest = instance.get_latest_materialization_event(source.key)
+        seen = latest.asset_materialization if latest else None
+        if seen is None or (seen.tags or {}).get(DATA_VERSION_TAG) != version:
+            change = dg.AssetMaterialization(source.key, tags={DATA_VERSION_TAG: version})
+            instance.report_runless_asset_event(change)

@@ -1,7 +1,8 @@
 """Opening DuckDB, and moving data frames in and out of it."""
 
+import threading
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +20,7 @@ _CONFIG: dict[str, Any] = {
     # Past this, DuckDB spills to disk beside the file.
     "memory_limit": "1GB",
 }
+_kept = threading.local()
 
 
 class Locked(StoreError):
@@ -35,13 +37,38 @@ def connect(path: Path, read_only: bool = False) -> Iterator[Connection]:
         connection = duckdb.connect(path, read_only, _CONFIG)
     except duckdb.Error as error:
         raise _cannot_open(path, error) from error
-    try:
+    with connection, _explaining(path):
         connection.execute("SET enable_progress_bar = false")
         yield connection
+
+
+@contextmanager
+def attach(path: Path) -> Iterator[Connection]:
+    """As `connect`, for small reads and writes: ten times quicker, but unable to spill to disk.
+
+    Starting DuckDB costs far more than opening a file, so each thread keeps an empty database.
+    """
+    host = vars(_kept).pop("host", None) or duckdb.connect(config=_CONFIG | {"temp_directory": ""})
+    with ExitStack() as on_error:
+        on_error.callback(host.close)
+        try:
+            host.execute(f"ATTACH {literal(path)} AS attached; USE attached")
+        except duckdb.Error as error:
+            raise _cannot_open(path, error) from error
+        with _explaining(path):
+            host.execute("SET enable_progress_bar = false")
+            yield host
+            host.execute("USE memory; DETACH attached")
+        on_error.pop_all()
+    _kept.host = host
+
+
+@contextmanager
+def _explaining(path: Path) -> Iterator[None]:
+    try:
+        yield
     except (duckdb.IOException, duckdb.TransactionException, duckdb.FatalException) as error:
         raise _cannot_use(path, error) from error
-    finally:
-        connection.close()
 
 
 def _cannot_use(path: Path, error: duckdb.Error) -> StoreError:

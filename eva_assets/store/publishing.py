@@ -40,7 +40,7 @@ def publish(store: WorkingStore, stamps: Sequence[Stamp], target: Path, audit: A
 
 def _copy(store: WorkingStore, stamps: Sequence[Stamp], new: Path) -> None:
     by_asset = {stamp.asset: stamp.fingerprint for stamp in stamps}
-    with store.open(*stamps) as connection:
+    with store.open(*stamps, daily=True) as connection:
         connection.execute(f"ATTACH {literal(new)} AS published")
         with transaction(connection):
             for asset, fingerprint in by_asset.items():

@@ -36,7 +36,7 @@ class Staged:
             yield from in_pieces(connection.execute("SELECT * FROM days"))
 
     def store(self, store: WorkingStore, stamp: Stamp) -> None:
-        with store.open() as connection:
+        with store.open(daily=True) as connection:
             connection.execute(f"ATTACH {literal(self.path)} AS staged (READ_ONLY)")
             with replaced(connection, stamp):
                 query = "INSERT INTO raw_observations SELECT *, ? FROM staged.days"

@@ -15,7 +15,7 @@ from filelock import FileLock
 
 from eva_assets.errors import StoreError
 from eva_assets.store import migrations, schema
-from eva_assets.store.connection import Connection, Locked, connect, insert, transaction
+from eva_assets.store.connection import Connection, Locked, attach, connect, insert, transaction
 from eva_assets.store.files import replacing
 from eva_assets.store.schema import Table
 
@@ -48,13 +48,16 @@ class WorkingStore:
     path: Path
 
     @contextmanager
-    def open(self, *needed: Stamp) -> Iterator[Connection]:
-        """Wait for our turn, and check that the `needed` inputs are there and current."""
+    def open(self, *needed: Stamp, daily: bool = False) -> Iterator[Connection]:
+        """Wait for our turn, and check that the `needed` inputs are there and current.
+
+        Work on the `daily` rows gets a database of its own, which can spill to disk.
+        """
         self.path.parent.mkdir(parents=True, exist_ok=True)
         with FileLock(self.path.with_suffix(".lock")), ExitStack() as stack:
             if not self.path.exists():
                 self._create()
-            connection = self._connect(stack)
+            connection = self._connect(stack, daily)
             migrations.migrate(connection, "working", self.path)
             for stamp in needed:
                 held = _held(connection, stamp)
@@ -70,14 +73,8 @@ class WorkingStore:
         with self.open(stamp) as connection:
             return rows_of(connection, stamp, table)
 
-    @contextmanager
-    def writing(self, stamp: Stamp, *needed: Stamp) -> Iterator[Connection]:
-        """A transaction in which the earlier rows of this asset and partition are gone."""
-        with self.open(*needed) as connection, replaced(connection, stamp):
-            yield connection
-
     def write(self, stamp: Stamp, frames: Mapping[Table, pd.DataFrame]) -> None:
-        with self.writing(stamp) as connection:
+        with self.open() as connection, replaced(connection, stamp):
             add(connection, stamp, frames)
 
     def prune(self, bases: tuple[str, ...], scored: str) -> None:
@@ -93,11 +90,11 @@ class WorkingStore:
                     query = f"DELETE FROM {table.name} WHERE fingerprint NOT IN ({kept})"
                     connection.execute(query, [asset])
 
-    def _connect(self, stack: ExitStack) -> Connection:
+    def _connect(self, stack: ExitStack, daily: bool) -> Connection:
         deadline = monotonic() + PATIENCE_SECONDS
         while True:
             try:
-                return stack.enter_context(connect(self.path))
+                return stack.enter_context(connect(self.path) if daily else attach(self.path))
             except Locked:
                 if monotonic() > deadline:
                     raise
@@ -135,6 +132,7 @@ def enter(connection: Connection, stamp: Stamp) -> None:
 
 @contextmanager
 def replaced(connection: Connection, stamp: Stamp) -> Iterator[None]:
+    """A transaction in which the earlier rows of this asset and partition are gone."""
     with transaction(connection):
         if earlier := _held(connection, stamp):
             for table in schema.OUTPUTS[stamp.asset]:

@@ -114,8 +114,10 @@ def test_a_lost_report_or_working_store_is_rebuilt(study):
     (study / "output" / "report.html").unlink()
     shutil.rmtree(study / ".eva")
     eva("run", study)
-    pd.testing.assert_frame_equal(query(study, "FROM monthly_quantiles"), before)
     assert (study / "output" / "report.html").exists()
+    eva("run", study, "--force")
+    pd.testing.assert_frame_equal(query(study, "FROM monthly_quantiles"), before)
+    assert len(query(study, "FROM provenance")) == 2
 
 
 def append(line):

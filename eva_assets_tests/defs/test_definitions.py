@@ -1,5 +1,7 @@
 """The code location as Dagster sees it, with Dagster's stock storage."""
 
+from itertools import pairwise
+
 import dagster as dg
 import pytest
 
@@ -49,7 +51,7 @@ def test_the_graph_is_in_lineage_order_and_described(defs):
         nodes = [graph.get(dg.AssetKey(name)) for name in chain.split()]
         assert all(
             later.key in earlier.child_keys
-            for earlier, later in zip(nodes, nodes[1:], strict=False)
+            for earlier, later in pairwise(nodes)
         )
         assert all(node.description for node in nodes)
 

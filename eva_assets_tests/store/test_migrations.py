@@ -17,7 +17,7 @@ def run_sql(path, sql):
 
 
 def test_the_schema_is_as_recorded_for_its_version():
-    """If this fails, raise the version, add a migration, and record the new schema beside the old."""
+    """If this fails: raise the version, add a migration, and record the new schema too."""
     recorded = Path(__file__).with_name(f"schema_{schema.VERSION}.txt").read_text().splitlines()
     tables = dict.fromkeys([*schema.WORKING, *schema.PUBLISHED])
     assert recorded == [f"{table.published_name} {table.layout}" for table in tables]

@@ -53,7 +53,7 @@ def grown(study):
 
 @pytest.fixture(scope="module")
 def undisturbed(published, tmp_path_factory):
-    """For each command on the grown study: its tables, and how long it works once it has started."""
+    """For each command on the grown study: its tables, and how long it works once started."""
     found = {}
     for command in ("run", "cv"):
         root = shutil.copytree(published, tmp_path_factory.mktemp(command) / "study")
@@ -96,7 +96,7 @@ def test_a_stopped_cv_leaves_no_worker_and_resumes_with_the_missing_cells(study,
             query = "SELECT count(*) FROM cv_scores WHERE seasonal_sd > 0.01"
             return connection.execute(query).fetchall()[0][0]
 
-    with start_eva("cv", study, "--workers", 2, **PIPES) as process:
+    with start_eva("cv", study, "--workers", 2, preexec_fn=heed_interrupts, **PIPES) as process:
         wait_for("the first cells", stored)
         workers = psutil.Process(process.pid).children()
         process.send_signal(stop)
@@ -112,6 +112,11 @@ def test_a_stopped_cv_leaves_no_worker_and_resumes_with_the_missing_cells(study,
     assert query(study, "FROM cv_ranking")["rank"].count() == 7 * 15 * 2
     with open_instance(Folder(study)) as instance:
         assert all(run.is_finished for run in instance.get_runs())
+
+
+def heed_interrupts():
+    """As at a terminal. A shell's background jobs, such as a test run may be, ignore Ctrl-C."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
 
 
 def alive(process):

@@ -68,10 +68,10 @@ def test_a_browser_materialises_an_asset_and_finds_the_plots(server, browser):
         return server.node("cv_ranking", "assetMaterializations { runId }")["assetMaterializations"]
 
     before, page = materialisations(), browser.new_page(viewport={"width": 1500, "height": 1000})
-    page.set_default_timeout(120_000)
+    page.set_default_timeout(60_000)
     page.route(lambda url: not url.startswith(server.url), lambda route: route.abort())
     page.goto(f"{server.url}/assets/cv_ranking")
-    page.get_by_role("button", name="Materialize", exact=True).click()
+    page.get_by_role("button", name="Materialize").first.click()
     wait_for("the materialisation", lambda: materialisations() != before)
     for asset, entry in [("cv_ranking", "heat maps"), ("gp_posterior", "effects")]:
         page.goto(f"{server.url}/assets/{asset}?view=events")

@@ -27,10 +27,9 @@ GROUP = "record"
         )
     ],
 )
-def raw_observations(context: dg.AssetExecutionContext, study: StudyParam) -> Events:
+def raw_observations(study: StudyParam) -> Events:
     """Every usable day in the gauge files, once, in millimetres."""
     marks = study.fingerprints
-    sources.observe(context.instance, marks)
 
     def batches() -> Iterator[Batch]:
         try:
