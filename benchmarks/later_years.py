@@ -44,9 +44,7 @@ def judge_on_later_years(study: OpenStudy) -> None:
     maxima = maxima[maxima["complete"] & maxima["year"].isin(record.years[~early])]
     above = maxima["amount"] > maxima["station"].map(levels)
     error = above.groupby(maxima["year"]).mean().sem()
-    print(
-        f"  10-year level exceeded in {above.mean():.1%} ± {error:.1%} of {len(above)} maxima"
-    )
+    print(f"  10-year level exceeded in {above.mean():.1%} ± {error:.1%} of {len(above)} maxima")
 
 
 def compare_with_elevation(study: OpenStudy) -> None:

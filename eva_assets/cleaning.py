@@ -91,7 +91,10 @@ class Cleaning:
         """Returns the stations with their record lengths, and the count of all rows left out."""
         raw, listed, flagged = map(self.stamp, ("raw_observations", "stations", "quality_flags"))
         stamp, points = self.stamp("cleaned_series"), self.places().points
-        with self.store.open(raw, listed, flagged, daily=True) as connection, replaced(connection, stamp):
+        with (
+            self.store.open(raw, listed, flagged, daily=True) as connection,
+            replaced(connection, stamp),
+        ):
             days = daily.RawDays(connection, self.raw, self.settings.exclude)
             observed = rows_of(connection, raw, schema.RAW_STATIONS)
             days.write_cleaned(observed, self.cleaned, MM_PER_UNIT[self.units])

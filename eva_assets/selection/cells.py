@@ -38,17 +38,28 @@ class Cell(NamedTuple):
 
 
 def blocks_of(cells: Iterable[tuple[Combination, Holdout]], stations: int) -> list[Block]:
-    """Group cells by hold-out and by all but range and threshold, which vary within a block."""
-    groups: dict[tuple[object, ...], list[tuple[Combination, Holdout]]] = defaultdict(list)
+    """Group cells by hold-out, each next to its nearest neighbour on the grid."""
+    groups: dict[Holdout, list[Combination]] = defaultdict(list)
     for combination, holdout in cells:
-        smoothing = combination.smoothing
-        key = holdout.key, smoothing.seasonal_sd, smoothing.nugget, smoothing.covariates
-        groups[key].append((combination, holdout))
+        groups[holdout].append(combination)
     size, blocks = max(BLOCK_SIZE // stations, 1), []
-    for group in groups.values():
-        ordered = tuple(sorted(combination for combination, _ in group))
-        blocks += [Block(group[0][1], ordered[i : i + size]) for i in range(0, len(ordered), size)]
+    for holdout, group in groups.items():
+        path = _winding(group)
+        blocks += [Block(holdout, path[i : i + size]) for i in range(0, len(path), size)]
     return blocks
+
+
+def _winding(combinations: list[Combination]) -> tuple[Combination, ...]:
+    """Up the ranges at one seasonal sd and down them at the next, with the thresholds innermost."""
+    sds = sorted({combination.smoothing.seasonal_sd for combination in combinations})
+
+    def place(combination: Combination) -> tuple[tuple[str, ...], float, int, float, float]:
+        smoothing, probability = combination.smoothing, combination.threshold_probability
+        row = sds.index(smoothing.seasonal_sd)
+        along = -smoothing.range_km if row % 2 else smoothing.range_km
+        return smoothing.covariates, smoothing.nugget, row, along, probability
+
+    return tuple(sorted(combinations, key=place))
 
 
 @dataclass(frozen=True, eq=False)

@@ -18,8 +18,8 @@ TRUST = {"gamma": 0.0, "bernoulli": 0.05, "gp": 0.05}
 class Refitter:
     """Fits many combinations to one sample. Nothing that it holds comes from other data.
 
-    It is fastest when combinations come in sorted order: those with one smoothing share their
-    Gamma stage, and each threshold need only look at the days above the one before.
+    It is fastest when those with one smoothing come together, by rising threshold: they share
+    their Gamma stage, and each need only look at the days above the threshold before.
     """
 
     def __init__(self, network: Network, sample: Sample) -> None:

@@ -49,10 +49,7 @@ def test_the_graph_is_in_lineage_order_and_described(defs):
         "cleaned_series holdouts cv_scores cv_ranking selected_model published_results",
     ]:
         nodes = [graph.get(dg.AssetKey(name)) for name in chain.split()]
-        assert all(
-            later.key in earlier.child_keys
-            for earlier, later in pairwise(nodes)
-        )
+        assert all(later.key in earlier.child_keys for earlier, later in pairwise(nodes))
         assert all(node.description for node in nodes)
 
 

@@ -109,10 +109,10 @@ def test_model_122_and_the_baselines_score_as_an_independent_prototype_did(paper
 def test_sampled_cells_of_the_papers_grid_match_cold_fully_integrated_fits(paper):
     generator, grid = np.random.default_rng(0), Analysis().combinations
     blocks = blocks_of([(c, one) for one in holdouts(paper).values() for c in grid], 40)
-    for number in generator.choice(len(blocks), 8, replace=False):
+    for number in generator.choice(len(blocks), 3, replace=False):
         block = blocks[number]
         warm, sample = list(paper.quantiles(block)), block.holdout.training(paper.record)
-        for i in generator.choice(100, 8, replace=False):
+        for i in generator.choice(len(warm), 20, replace=False):
             cold = fit(paper.network, sample, block.combinations[i]).law.quantile(0.998)
             np.testing.assert_allclose(warm[i], cold, rtol=0.005)
 

@@ -55,7 +55,9 @@ def test_writers_take_turns(store):
 
 def test_a_write_waits_for_another_program_to_close_the_file(store):
     store.write(stamp("old"), rows(1))
-    code = "import duckdb,sys,time; c = duckdb.connect(sys.argv[1]); print(flush=True); time.sleep(1)"
+    code = (
+        "import duckdb,sys,time; c = duckdb.connect(sys.argv[1]); print(flush=True); time.sleep(1)"
+    )
     with subprocess.Popen(
         [sys.executable, "-c", code, store.path], stdout=subprocess.PIPE
     ) as other:
