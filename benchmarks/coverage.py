@@ -55,19 +55,19 @@ def posterior_draws(
 
 
 def plain_ends(network: Network, record: Record, fitted: Fit, annual: AnnualMaximum) -> Array:
-    """The last two stages drawn from their posteriors, at the threshold that they were given."""
+    """Each of the three stages drawn from its own posterior."""
     structure, sample = network.structure(Combination().smoothing), record.sample()
     threshold, generator = fitted.law.threshold, np.random.default_rng(0)
     exceedances = stages.exceedances_of(sample, threshold)
-    bernoulli = stages.bernoulli_model(structure, sample.days, exceedances)
-    gp = stages.gp_model(structure, threshold, exceedances)
+    models = (
+        stages.gamma_model(structure, sample),
+        stages.bernoulli_model(structure, sample.days, exceedances),
+        stages.gp_model(structure, threshold, exceedances),
+    )
+    pairs = zip(models, fitted.posteriors, strict=True)
     values = []
-    for pair in zip(
-        posterior_draws(bernoulli, fitted.posteriors[1], generator),
-        posterior_draws(gp, fitted.posteriors[2], generator),
-        strict=True,
-    ):
-        law = stages.law_of(threshold, *pair)
+    for gamma, *tail in zip(*(posterior_draws(*pair, generator) for pair in pairs), strict=True):
+        law = stages.law_of(stages.threshold_of(gamma, threshold.probability), *tail)
         level = annual._replace(law=law).return_level(PERIOD, 5e-3)
         values.append(np.column_stack([monthly_mean(law.quantile(LEVEL)), level]))
     return np.quantile(values, [0.025, 0.975], axis=0)

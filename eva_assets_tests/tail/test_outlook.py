@@ -26,18 +26,18 @@ def fitted():
 
 
 def test_intervals_cover_the_truth_at_about_their_level():
-    """The quick version of benchmarks/coverage.py."""
+    """The first fifth of the networks of benchmarks/coverage.py, with fewer resamples."""
     covered = []
     for seed in range(40):
-        simulation = Simulation(seed, stations=14, ungauged=4, years=16, side_km=140.0)
-        outlook = Outlook(estimated(simulation.places, simulation.record()))
+        simulation = Simulation(seed)
+        outlook = Outlook(estimated(simulation.places, simulation.record(), 50))
         row = []
         for band, truth in [
             (outlook.monthly_quantiles([0.998]), simulation.monthly_quantiles(0.998)),
             (outlook.return_levels([50]), simulation.return_levels(50)),
         ]:
             inside = (band.lower[..., 0] < truth) & (truth < band.upper[..., 0])
-            row += [inside[:10].mean(), inside[10:].mean()]
+            row += [inside[:25].mean(), inside[25:].mean()]
         covered.append(row)
     share = np.mean(covered, axis=0)
     assert (share > 0.88).all() and (share < 0.995).all(), share
