@@ -92,7 +92,10 @@ def _annual_maxima(read: Read) -> Found:
     levels = read(schema.RETURN_CURVES).query("period_years == 10").set_index("station")["amount"]
     maxima = read(schema.ANNUAL_MAXIMA).query("complete")
     above = maxima["amount"] > maxima["station"].map(levels)
-    error = max(above.groupby(maxima["year"]).mean().sem(), 0.3 / np.sqrt(max(len(above), 1)))
+    by_year = above.groupby(maxima["year"]).mean().to_numpy(float)
+    if len(by_year) < 2:
+        return
+    error = max(by_year.std(ddof=1) / np.sqrt(len(by_year)), 0.3 / np.sqrt(len(above)))
     if abs(above.mean() - 0.1) > max(2.5 * error, 0.04):
         yield (
             "return_level_misfit",
