@@ -203,21 +203,26 @@ class Schedule(Section):
 
 
 class Analysis(Section):
-    """Every setting that does not concern files."""
+    """What it takes to clean and fit, with or without a study."""
 
-    title: str = "Extreme daily rainfall"
-    description: str = ""
     exclude: tuple[Stretch, ...] = ()
     quality: Quality = Quality()
     model: Model = Model()
     predict: Predict = Predict()
-    grid: Grid = Grid()
-    cv: CrossValidation = CrossValidation()
     compute: Compute = Compute()
 
     @property
     def method(self) -> Method:
         return Method(self.model.tail_prior, self.model.tail_prior_rate, self.compute.solver)
+
+
+class Settings(Analysis):
+    title: str = "Extreme daily rainfall"
+    description: str = ""
+    data: Data
+    grid: Grid = Grid()
+    cv: CrossValidation = CrossValidation()
+    schedule: Schedule = Schedule()
 
     @property
     def combinations(self) -> list[Combination]:
@@ -233,8 +238,3 @@ class Analysis(Section):
             Combination(Smoothing(range_km, seasonal_sd, nugget, covariates), probability)
             for covariates, nugget, seasonal_sd, probability, range_km in axes
         ]
-
-
-class Settings(Analysis):
-    data: Data
-    schedule: Schedule = Schedule()

@@ -17,16 +17,19 @@ class Publication:
     provenance: pd.DataFrame
     monthly: pd.DataFrame
     units: str
+    observations: int
     ranking: str
     preferred: str | None
 
     @classmethod
     def of(cls, results: Results) -> "Publication":
         selection = results.read(schema.SELECTED_MODEL).iloc[0]
+        summary = results.read(schema.FIT_SUMMARY).iloc[0]
         return cls(
             results.read(schema.PROVENANCE),
             results.read(schema.MONTHLY_QUANTILES),
-            results.read(schema.FIT_SUMMARY)["units"].iloc[0],
+            summary["units"],
+            int(summary["observations"]),
             selection["ranking"],
             None if pd.isna(selection["preferred"]) else selection["preferred"],
         )

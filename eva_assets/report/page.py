@@ -15,13 +15,14 @@ from eva_assets.report.figures.posteriors import STAGES
 from eva_assets.report.sheets import station_sheets
 from eva_assets.report.tables import Tables
 from eva_assets.results.observed import COMPLETE
-from eva_assets.selection.ranking import TIE
+from eva_assets.selection.ranking import NEGLIGIBLE, TIE
 from eva_assets.store.results import Results
 
 CONSTANTS = {
     "COMPLETE": COMPLETE,
     "MOST_MAPS": MOST_MAPS,
     "MOST_NAMED": MOST_NAMED,
+    "NEGLIGIBLE": NEGLIGIBLE,
     "STAGES": STAGES,
     "TIE": TIE,
     "TIME_RICH_DAYS": TIME_RICH_DAYS,

@@ -21,12 +21,19 @@ DRIFT = 0.1
 SHORT_RECORD_YEARS = 10
 
 
-def cautions(read: Read, movement: Movement) -> pd.DataFrame:
+def cautions(read: Read, movement: Movement, earlier_days: int = 0) -> pd.DataFrame:
+    """`movement` and `earlier_days` set the tables beside those of the last publication."""
     checks = [_doubtful, _faults_kept, _tail, _annual_maxima, _rates, _rainless_months]
     checks += [_skill, _record, _far, _selection]
     found = [caution for check in checks for caution in check(read)]
     if not movement.verdict.passed:
         found.insert(0, ("large_move", f"{movement.verdict.description} Check the new data."))
+    if (lost := earlier_days - read(schema.FIT_SUMMARY)["observations"].iloc[0]) > 0:
+        message = (
+            f"The fit has {lost:,} fewer days than the last publication. If you have excluded "
+            "nothing new, check that every gauge file is there and complete."
+        )
+        found.insert(0, ("fewer_days", message))
     return pd.DataFrame(found, columns=["code", "message"])
 
 

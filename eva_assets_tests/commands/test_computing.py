@@ -101,12 +101,13 @@ def test_new_data_keeps_the_choice_of_model_but_not_the_old_scores(study):
     assert "56 cells to score" in eva("cv", study).err
 
 
-def test_a_large_move_is_warned_of(study):
-    days = studies.read_csv(study / "gauges" / "rain.csv")
+def test_a_large_move_and_a_shorter_record_are_warned_of(study):
+    days = studies.read_csv(study / "gauges" / "rain.csv")[:-1]
     days.assign(precip_mm=1.5 * days["precip_mm"]).to_csv(
         study / "gauges" / "rain.csv", index=False
     )
-    assert "moved by 50.0% at the median" in eva("run", study).err
+    said = eva("run", study).err
+    assert "moved by 50.0% at the median" in said and "1 fewer days" in said
 
 
 def test_a_lost_report_or_working_store_is_rebuilt(study):

@@ -5,7 +5,7 @@ import pytest
 from eva_assets.selection import ranking
 from eva_assets.selection.cells import Block, CrossValidation, blocks_of
 from eva_assets.selection.holdouts import holdouts_of, scored_stations
-from eva_assets.settings import Analysis
+from eva_assets.settings import Settings
 from eva_assets.tail.calendar import dates_of
 from eva_assets.tail.fit import fit
 from eva_assets.tail.network import Network
@@ -107,7 +107,10 @@ def test_model_122_and_the_baselines_score_as_an_independent_prototype_did(paper
 
 
 def test_sampled_cells_of_the_papers_grid_match_cold_fully_integrated_fits(paper):
-    generator, grid = np.random.default_rng(0), Analysis().combinations
+    generator, grid = (
+        np.random.default_rng(0),
+        Settings(data={"observations": "any", "units": "in"}).combinations,
+    )
     blocks = blocks_of([(c, one) for one in holdouts(paper).values() for c in grid], 40)
     for number in generator.choice(len(blocks), 3, replace=False):
         block = blocks[number]

@@ -10,7 +10,7 @@ from eva_assets.selection.choice import Fixed, choose
 from eva_assets.selection.grid import model_number
 from eva_assets.selection.holdouts import Holdout
 from eva_assets.selection.ranking import rank
-from eva_assets.settings import Analysis
+from eva_assets.settings import Settings
 from eva_assets.tail.specification import Combination, Smoothing
 
 SPACE, TIME = Holdout("station=a", "space", (0,)), Holdout("year=2000", "time", (0,))
@@ -44,7 +44,9 @@ def test_model_numbers_are_the_papers():
     }
     for number, (km, sd, probability) in table.items():
         assert model_number(Combination(Smoothing(km, sd), probability)) == number
-    assert list(map(model_number, Analysis().combinations)) == list(range(1, 501))
+    assert list(
+        map(model_number, Settings(data={"observations": "any", "units": "in"}).combinations)
+    ) == list(range(1, 501))
     assert model_number(A) is None
 
 

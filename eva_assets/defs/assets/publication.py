@@ -100,7 +100,8 @@ def _audit(study: OpenStudy, new: Results, last: Publication | None) -> dict[Tab
         "largest_change": movement.largest,
     }
     history = pd.concat([*([last.provenance] if last else []), pd.DataFrame([row])])
-    return {schema.PROVENANCE: history, schema.WARNINGS: cautions(new.read, movement)}
+    warnings = cautions(new.read, movement, last.observations if last else 0)
+    return {schema.PROVENANCE: history, schema.WARNINGS: warnings}
 
 
 @asset(group_name=GROUP, deps=[published_results], kinds={"html"})
