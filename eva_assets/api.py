@@ -193,3 +193,8 @@ def load(study: Path | str) -> FittedModel:
             Predict.model_validate(settings["predict"]),
             encoding.km_per_degree_from(results.read),
         )
+
+
+def listed_sites(model: FittedModel) -> pd.DataFrame:
+    """The model's own stations, in the form that `sites` takes."""
+    return model.stations[["station", "lon", "lat"]].assign(**model._estimate.stations.covariates)

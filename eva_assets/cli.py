@@ -173,12 +173,15 @@ def score(
     units: InputUnits = None,
     date_order: DateOrder = None,
     column: Column = None,
+    missing: Missing = None,
+    encoding: Encoding = None,
+    decimal: Decimal = None,
 ) -> None:
     """Score the published quantiles on later observations, against the challenge's benchmark."""
     from eva_assets.commands import reading
 
-    flags = {"input_units": units, "date_order": date_order, "columns": column}
-    reading.score(study, files, level, flags)
+    flags = {"input_units": units, "date_order": date_order, "columns": column, "missing": missing}
+    reading.score(study, files, level, flags | {"encoding": encoding, "decimal": decimal})
 
 
 def _remedy(error: BaseException) -> str | None:

@@ -11,7 +11,7 @@ from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from eva_assets.errors import InputError
-from eva_assets.gauges.readers import find_files
+from eva_assets.gauges.readers import find_files, read_observations
 from eva_assets.settings import Settings
 
 SETTINGS_FILE = "eva.toml"
@@ -88,17 +88,32 @@ class Study:
     def observation_files(self) -> list[Path]:
         """What the patterns match, less the study's own files."""
         folder = self.folder
-        own = [folder.settings, folder.results.parent, folder.private, self.stations_file]
+        own = [folder.settings, folder.results.parent, folder.private]
+        matched, listing = (
+            find_files(self.settings.data.observations, folder.root),
+            self.stations_file,
+        )
+        named = {folder.root / pattern for pattern in self.settings.data.observations}
+        met = listing and listing not in named and listing.resolve() in map(Path.resolve, matched)
+        if listing and met and not self._holds_days(listing):
+            own.append(listing)
         files = [
             path
-            for path in find_files(self.settings.data.observations, folder.root)
-            if not any(path.resolve().is_relative_to(item.resolve()) for item in own if item)
+            for path in matched
+            if not any(path.resolve().is_relative_to(item.resolve()) for item in own)
         ]
-        # A table of observations can carry the coordinates too, and be named as both.
-        files = files or [path for path in own[3:] if path]
         if not files:
             raise InputError("[data] observations matches no gauge file. Correct it in eva.toml.")
         return files
+
+    def _holds_days(self, path: Path) -> bool:
+        """A table of observations can carry the coordinates too, and serve as the stations file."""
+        try:
+            return any(
+                len(batch.days) for batch in read_observations([path], self.settings.data.reading)
+            )
+        except InputError:
+            return False
 
 
 def validate(kind: type[Checked], table: Mapping[str, Any], source: str) -> Checked:

@@ -5,6 +5,7 @@ each beside its task. Every worker does its linear algebra on one thread: the ma
 and the cores are taken by the other workers.
 """
 
+import logging
 import multiprocessing
 import os
 import signal
@@ -18,7 +19,11 @@ from typing import Any, Protocol, TypeVar
 
 from threadpoolctl import ThreadpoolController
 
+from eva_assets import __version__
 from eva_assets.errors import EvaError
+
+# Long enough for a batch queue.
+WORKER_WAIT_SECONDS = 3600
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
@@ -112,6 +117,12 @@ class Processes:
             executor.shutdown(cancel_futures=True)
 
 
+def _call_as(version: str, function: Callable[[Task], Result], task: Task) -> Result:
+    if version != __version__:
+        raise EvaError(f"A Dask worker has eva-assets {__version__}. Install {version} there too.")
+    return _call(function, task)
+
+
 @dataclass(frozen=True)
 class DaskCluster:
     """The scheduler gives the tasks of a lost worker to the others."""
@@ -129,15 +140,29 @@ class DaskCluster:
 
             # As a task of its own, unlike scattered data, it can be sent again after a loss.
             shared = client.compute(dask.delayed(function, traverse=False, pure=False))
-            futures = {client.submit(_call, shared, task, pure=False): task for task in tasks}
             try:
+                self._await_workers(client)
+                futures = {
+                    client.submit(_call_as, __version__, shared, task, pure=False): task
+                    for task in tasks
+                }
                 for future in distributed.as_completed(futures, loop=client.loop):
                     yield futures.pop(future), future.result()
-            except (distributed.KilledWorker, distributed.CancelledError, OSError) as error:
+            except (
+                distributed.KilledWorker,
+                distributed.CancelledError,
+                ImportError,
+                OSError,
+            ) as error:
                 raise EvaError(
                     f"The Dask cluster at {self.address} gave up the work ({error}). "
                     "Finished work is kept: check the cluster, and run again."
                 ) from error
+
+    def _await_workers(self, client: Any) -> None:
+        if not client.nthreads():
+            logging.getLogger(__name__).warning("Waiting for workers to join %s", self.address)
+            client.wait_for_workers(1, timeout=WORKER_WAIT_SECONDS)
 
     def _connect(self) -> Any:
         try:

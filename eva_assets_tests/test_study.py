@@ -11,7 +11,7 @@ from eva_assets.fingerprints import Fingerprints
 from eva_assets.settings import Settings
 from eva_assets.study import Study, _sections, validate
 from eva_assets.tail.specification import Combination, Smoothing
-from eva_assets_tests.studies import append_year, edit_settings, write_study
+from eva_assets_tests.studies import append_year, edit_settings, frames, write_study
 
 DATA = '[data]\nobservations = "a.csv"\nunits = "mm"\n'
 
@@ -115,3 +115,14 @@ def test_a_study_whose_folder_is_its_gauge_folder_ignores_its_own_files(tmp_path
     assert Study.load(tmp_path).observation_files() == [tmp_path / "gauges" / "rain.csv"]
     append_year(tmp_path)
     assert Fingerprints.of(Study.load(tmp_path)).raw != before.raw
+
+
+def test_a_gauge_file_that_also_serves_as_the_stations_file_is_read(tmp_path):
+    observations, stations = frames()
+    write_study(tmp_path)
+    observations.merge(stations)[:50].to_csv(tmp_path / "gauges" / "both.csv", index=False)
+    edit_settings(tmp_path, "stations.csv", "gauges/both.csv")
+    assert [path.name for path in Study.load(tmp_path).observation_files()] == [
+        "both.csv",
+        "rain.csv",
+    ]

@@ -30,12 +30,16 @@ def compute(
     workers: int | None = None,
     scheduler: str | None = None,
 ) -> None:
-    study = Study.load(path)
     given = {name: v for name, v in {"workers": workers, "scheduler": scheduler}.items() if v}
-    changed = {"compute": study.settings.compute.model_copy(update=given)}
-    study = Study(study.folder, study.settings.model_copy(update=changed))
+
+    def load() -> Study:
+        saved = Study.load(path)
+        changed = {"compute": saved.settings.compute.model_copy(update=given)}
+        return Study(saved.folder, saved.settings.model_copy(update=changed))
+
+    study = load()
     with open_instance(study.folder) as instance, _progress_bar() as report:
-        published = refresh(study, instance, say, report, cross_validate, force)
+        published = refresh(load, instance, say, report, cross_validate, force)
     if published:
         with open_results(study.folder.results) as results:
             _summarise(results)

@@ -11,7 +11,7 @@ from typing import Any
 
 import pandas as pd
 
-from eva_assets.api import FarFromGaugesWarning, FittedModel, load
+from eva_assets.api import FarFromGaugesWarning, FittedModel, listed_sites, load
 from eva_assets.commands import say
 from eva_assets.commands.reading import read_options
 from eva_assets.errors import InputError
@@ -60,7 +60,7 @@ def predict(
     if sites:
         places = read_stations(sites, read_options(flags))
     else:
-        places = model.stations if step is None else model.grid(step)
+        places = listed_sites(model) if step is None else model.grid(step)
     with warnings.catch_warnings(
         record=True, category=FarFromGaugesWarning, action="always"
     ) as met:

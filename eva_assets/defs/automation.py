@@ -1,5 +1,6 @@
 """What the daemon does by itself: watch the study, refresh it daily, and reselect now and then."""
 
+from functools import partial
 from pathlib import Path
 
 import dagster as dg
@@ -23,8 +24,8 @@ NEVER_SELECTED = "This study has no selection to repeat. Run `eva cv`, or the jo
 def _job(name: str, description: str, cross_validate: bool) -> dg.JobDefinition:
     @dg.op(name=f"{name}_study", description=description)
     def step(context: dg.OpExecutionContext, study: StudyParam) -> None:
-        loaded = study.fingerprints.study
-        if not refresh(loaded, context.instance, context.log.info, cross_validate=cross_validate):
+        load = partial(Study.load, study.folder.root)
+        if not refresh(load, context.instance, context.log.info, cross_validate=cross_validate):
             context.log.info(UNCHANGED)
 
     @dg.job(name=name, description=description)

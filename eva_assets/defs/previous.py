@@ -7,7 +7,7 @@ import pandas as pd
 
 from eva_assets.cleaning import MM_PER_UNIT
 from eva_assets.defs.open_study import OpenStudy, ranking_mark
-from eva_assets.store import schema
+from eva_assets.store import schema, scores
 from eva_assets.store.results import Results, open_results
 from eva_assets.study import Folder
 
@@ -62,9 +62,21 @@ def results_are_current(study: OpenStudy, cross_validated: bool) -> bool:
     if last is None or last.provenance["fingerprint"].iloc[-1] != study.fingerprints.published:
         return False
     ranking = study.ranking()
-    if cross_validated and (ranking is None or ranking["missing_cells"].any()):
+    if cross_validated and (ranking is None or _has_untried_cells(study, ranking)):
         return False
     return ranking is None or ranking_mark(ranking) == last.ranking
+
+
+def _has_untried_cells(study: OpenStudy, ranking: pd.DataFrame) -> bool:
+    """A cell that has failed on these inputs would only fail again."""
+    missing = ranking["missing_cells"].sum()
+    if not missing:
+        return False
+    grid = set(study.settings.combinations)
+    cells = scores.read_cells(study.store, study.stamp("cv_scores"), study.holdouts())
+    return bool(
+        missing > sum(cell.error is not None and cell.combination in grid for cell in cells)
+    )
 
 
 def report_is_current(folder: Folder) -> bool:

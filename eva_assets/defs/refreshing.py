@@ -50,19 +50,23 @@ def _turn(folder: Folder, say: Say) -> Iterator[None]:
 
 
 def refresh(
-    study: Study,
+    load: Callable[[], Study],
     instance: dg.DagsterInstance,
     say: Say,
     progress: Progress = lambda *_: None,
     cross_validate: bool = False,
     force: bool = False,
 ) -> bool:
-    """Bring the results up to date. Returns whether there was anything to do."""
-    with _turn(study.folder, say), one_thread():
+    """Bring the results up to date. Returns whether there was anything to do.
+
+    The settings are loaded again once it is this run's turn, since the wait can be long.
+    """
+    with _turn(load().folder, say), one_thread():
+        study = load()
         fail_killed_runs(study.folder, instance)
         opened = replace(OpenStudy.of(study), progress=progress)
         sequence = _Sequence(opened, instance, say)
-        if force or not results_are_current(opened, cross_validate):
+        if not results_are_current(opened, cross_validate) or force:
             sources.observe(instance, opened.fingerprints)
             sequence.run(cross_validate)
         elif report_is_current(study.folder):

@@ -43,7 +43,8 @@ def choose(fixed: Fixed, ranked: Sequence[Combination], earlier: Combination | N
     agreeing = [candidate for candidate in ranked if fixed.applied_to(candidate) == candidate]
     preferred = next(iter([*agreeing, *ranked]), earlier)
     combination = fixed.applied_to(preferred or Combination())
-    if None not in (fixed.range_km, fixed.seasonal_sd, fixed.threshold_probability):
+    given = None not in (fixed.range_km, fixed.seasonal_sd, fixed.threshold_probability)
+    if given and combination == fixed.applied_to(Combination()):
         return Choice(combination, "settings", preferred)
     if ranked:
         return Choice(combination, "cross-validation", preferred)

@@ -91,7 +91,9 @@ class _Gatherer:
     def add(self, batch: Batch) -> None:
         self.left_out.update({(batch.source, why): rows for why, rows in batch.left_out.items()})
         if not batch.stations.empty:
-            self.located.append(batch.stations.reindex(columns=list(schema.FILE_STATIONS.columns)))
+            places = batch.stations.reindex(columns=list(schema.FILE_STATIONS.columns))
+            last_day = batch.days.groupby("station", observed=True)["date"].max()
+            self.located.append(places.assign(until=last_day.reindex(places["station"]).to_numpy()))
         if batch.days.empty:
             return
         position, names = pd.factorize(batch.days["station"])
@@ -103,10 +105,11 @@ class _Gatherer:
             self.connection.execute(query, [source])
 
     def coordinates(self) -> pd.DataFrame:
-        """Of the stations with data. A gauge that has moved stands where it was last."""
+        """Of the stations with data. If files disagree, the one with the latest days wins."""
         if not self.located:
             return pd.DataFrame(columns=list(schema.FILE_STATIONS.columns))
         known = pd.concat(self.located).dropna(subset=["lon", "lat"])
+        known = known.sort_values("until", na_position="first", kind="stable").drop(columns="until")
         return known[known["station"].isin(self.codes)].drop_duplicates("station", keep="last")
 
     def finish(self) -> pd.DataFrame:

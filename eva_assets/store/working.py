@@ -77,13 +77,11 @@ class WorkingStore:
         with self.open() as connection, replaced(connection, stamp):
             add(connection, stamp, frames)
 
-    def prune(self, bases: tuple[str, ...], scored: str) -> None:
-        """Forget what goes back to other data than `bases`, and scores of other settings."""
-        outdated = "NOT list_contains($1, basis) OR (asset = 'cv_scores' AND fingerprint != $2)"
+    def prune(self, *bases: str) -> None:
+        """Forget what goes back to other data than `bases`."""
+        outdated = "DELETE FROM ledger WHERE NOT list_contains(?, basis) RETURNING asset"
         with self.open() as connection, transaction(connection):
-            gone = connection.execute(
-                f"DELETE FROM ledger WHERE {outdated} RETURNING asset", [list(bases), scored]
-            ).fetchall()
+            gone = connection.execute(outdated, [list(bases)]).fetchall()
             for (asset,) in set(gone):
                 for table in schema.OUTPUTS[asset]:
                     kept = "SELECT fingerprint FROM ledger WHERE asset = ?"

@@ -9,6 +9,8 @@ import numpy as np
 from eva_assets.arrays import Array, BoolArray, IntArray
 from eva_assets.tail.calendar import MONTHS, WEEKS, dates_of
 
+STRAY_SHARE = 0.1
+
 
 class WetDays(NamedTuple):
     """Days with rain, by station and then by day. `cell` is station·52 + week."""
@@ -103,7 +105,9 @@ class Record:
 
     @cached_property
     def months_with_data(self) -> BoolArray:
-        return np.asarray(self.days_by_month.any(axis=(0, 1)))
+        """A few stray readings beside a seasonal record do not make a month."""
+        fullest_gauge = self.days_by_month.sum(axis=0).max(axis=0)
+        return np.asarray(fullest_gauge > STRAY_SHARE * fullest_gauge.max())
 
     def sample(self, years: BoolArray | None = None, stations: BoolArray | None = None) -> Sample:
         """The chosen years at the chosen stations; by default, everything.

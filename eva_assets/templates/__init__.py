@@ -24,7 +24,9 @@ def own_settings(
 
     def placed(typed: str) -> str:
         find_files([typed], Path.cwd())
-        path, root = Path(os.path.normpath(Path(typed).expanduser().absolute())), folder.absolute()
+        path, root = (
+            Path(os.path.normpath(Path(p).expanduser().absolute())) for p in (typed, folder)
+        )
         return (path.relative_to(root) if path.is_relative_to(root) else path).as_posix()
 
     data = {

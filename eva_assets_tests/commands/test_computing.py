@@ -16,7 +16,7 @@ from eva_assets_tests.studies import append_year, edit_settings, eva, query, wri
 
 
 def output(root):
-    return [(root / "output" / name).read_bytes() for name in ("results.duckdb", "report.html")]
+    return [file_hash(root / "output" / name) for name in ("results.duckdb", "report.html")]
 
 
 def test_the_papers_study_is_reproduced(reference_data, tmp_path):
@@ -207,3 +207,26 @@ def test_a_wider_grid_computes_only_its_new_cells_and_ranks_no_failed_model(stud
     assert query(study, "FROM cv_ranking")["rank"].count() == 4
     failed = query(study, "FROM cv_scores WHERE loss IS NULL")["error"]
     assert len(failed) == 26 and failed.str.contains("Too few exceedances").all()
+    assert "Nothing has changed" in eva("cv", study).err
+
+
+def test_a_setting_that_is_changed_and_changed_back_gets_its_scores_back(study):
+    before, chosen = query(study, "FROM cv_scores"), query(study, "FROM selected_model")["model"][0]
+    edit_settings(study, "[grid]", "[model]\nnugget = 0.2\ntail_prior = 'exact'\n[grid]")
+    assert chosen.replace(" p=", " nugget=0.2 p=") in eva("run", study).err
+    edit_settings(study, "[model]\nnugget = 0.2\ntail_prior = 'exact'\n", "")
+    assert chosen in eva("run", study).err
+    pd.testing.assert_frame_equal(query(study, "FROM cv_scores"), before)
+
+
+def test_covariates_are_compared_by_cross_validation_and_used_in_prediction(tmp_path):
+    observations, stations = studies.frames()
+    height = pd.Series([0, 900, 100, 800, 200, 700, 300, 600], stations["station"], name="høhe m")
+    observations["precip_mm"] *= 1 + observations["station"].map(height) / 900
+    write_study(tmp_path, observations, stations.join(height, on="station"))
+    edit_settings(tmp_path, "[30, 60]", "30\ncovariates = [[], ['høhe m']]")
+    eva("cv", tmp_path)
+    assert query(tmp_path, "FROM selected_model")["covariates"][0] == "høhe m"
+    published = query(tmp_path, "FROM monthly_quantiles")["quantile"]
+    assert eva("predict", tmp_path).table["quantile"].tolist() == pytest.approx(published, rel=1e-4)
+    assert "høhe m" in eva("predict", tmp_path, "--grid", 1, fails=True).err

@@ -4,19 +4,20 @@ import shutil
 import numpy as np
 import pytest
 
+from eva_assets.fingerprints import file_hash
 from eva_assets_tests.studies import HOSTILE, eva, query
 
 
 def test_sites_at_the_stations_get_their_quantiles_from_the_results_file_alone(study):
     shutil.rmtree(study / "gauges")
     shutil.rmtree(study / ".eva")
-    before = (study / "output" / "results.duckdb").read_bytes()
+    before = file_hash(study / "output" / "results.duckdb")
     table = eva("predict", study, "--sites", study / "stations.csv").table
     columns = ["month", "quantile", "lower", "upper"]
     np.testing.assert_allclose(
         table[columns], query(study, "FROM monthly_quantiles")[columns], rtol=1e-4
     )
-    assert (study / "output" / "results.duckdb").read_bytes() == before
+    assert file_hash(study / "output" / "results.duckdb") == before
 
 
 def test_the_rarity_of_a_return_level_is_its_period_and_a_far_site_is_warned_of(

@@ -85,3 +85,21 @@ def test_an_unplaced_station_is_an_error_unless_wholly_excluded(tmp_path):
 def test_excluding_everything_is_an_error(tmp_path):
     with pytest.raises(InputError, match="No observation is left"):
         cleaned(tmp_path, exclude=[{"stations": studies.HOSTILE}])
+
+
+def test_a_gauge_that_moved_stands_where_its_latest_days_were_read(tmp_path):
+    days = OBSERVATIONS[OBSERVATIONS["station"] == "007"]
+    parts = days[900:].assign(lon=6.0, lat=51.0), days[:900].assign(lon=5.0, lat=50.0)
+    batches = (batch for part in parts for batch in read_frame(part, ReadOptions()))
+    with staging.staged(batches, tmp_path) as staged:
+        assert staged.coordinates[["lon", "lat"]].to_numpy().tolist() == [[6, 51]]
+
+
+def test_stray_readings_beside_a_seasonal_record_make_no_month(tmp_path):
+    day = OBSERVATIONS["date"].dt.strftime("%m-%d")
+    summer = OBSERVATIONS[
+        day.between("03-31", "11-01")
+        | (day.str.startswith("12") & (OBSERVATIONS["station"] == "NA"))
+    ]
+    months = cleaned(tmp_path, summer)[0].record().months_with_data
+    assert (np.flatnonzero(months) + 1).tolist() == [4, 5, 6, 7, 8, 9, 10, 12]

@@ -4,6 +4,7 @@ import duckdb
 import pytest
 
 from eva_assets.errors import StoreError
+from eva_assets.fingerprints import file_hash
 from eva_assets.store import migrations, schema
 from eva_assets.store.working import WorkingStore
 from eva_assets_tests.studies import eva, query
@@ -28,9 +29,9 @@ def test_the_schema_is_as_recorded_for_its_version():
 @pytest.mark.parametrize("kind", FILES)
 def test_a_newer_file_is_refused_and_left_alone(study, kind):
     run_sql(study / FILES[kind], "UPDATE schema_version SET version = 99")
-    before = [(study / name).read_bytes() for name in FILES.values()]
+    before = [file_hash(study / name) for name in FILES.values()]
     assert "newer release" in eva("run", study, "--force", fails=True).err
-    assert [(study / name).read_bytes() for name in FILES.values()] == before
+    assert [file_hash(study / name) for name in FILES.values()] == before
 
 
 def test_older_files_go_through_each_step_and_keep_everything(study, monkeypatch):
@@ -44,9 +45,9 @@ def test_older_files_go_through_each_step_and_keep_everything(study, monkeypatch
     }
     monkeypatch.setattr(migrations, "STEPS", dict.fromkeys(FILES, steps))
     monkeypatch.setattr(schema, "VERSION", schema.VERSION + 2)
-    before = (study / FILES["results"]).read_bytes()
+    before = file_hash(study / FILES["results"])
     assert eva("export", study, "cv_scores").out == expected
-    assert (study / FILES["results"]).read_bytes() == before
+    assert file_hash(study / FILES["results"]) == before
     eva("run", study, "--force")
     assert eva("export", study, "cv_scores").out == expected
     assert query(study, "FROM schema_version")["version"].tolist() == [schema.VERSION]
@@ -55,12 +56,12 @@ def test_older_files_go_through_each_step_and_keep_everything(study, monkeypatch
 
 def test_a_migration_that_fails_midway_leaves_the_old_version_whole(tmp_path, monkeypatch):
     store, version = WorkingStore(tmp_path / "working.duckdb"), schema.VERSION
-    store.prune((), "")
+    store.prune("data")
     monkeypatch.setattr(schema, "VERSION", version + 1)
     with pytest.raises(StoreError, match="no release has written"):
-        store.prune((), "")
+        store.prune("data")
     monkeypatch.setattr(migrations, "STEPS", {"working": {version: ["DROP TABLE ledger", "oops"]}})
     with pytest.raises(duckdb.ParserException):
-        store.prune((), "")
+        store.prune("data")
     found = run_sql(store.path, "SELECT version, (SELECT count(*) FROM ledger) FROM schema_version")
     assert found == [(version, 0)]

@@ -70,7 +70,7 @@ def test_pruning_keeps_the_file_from_growing_over_many_refreshes(store):
     sizes = []
     for day in map(str, range(24)):
         store.write(stamp(day, day, day), rows(1, 150_000))
-        store.prune((day,), "")
+        store.prune(day)
         sizes.append(store.path.stat().st_size)
     with store.open() as connection:
         assert connection.execute("SELECT count(*) FROM threshold_field").fetchall() == [(150_000,)]

@@ -71,7 +71,9 @@ def test_a_browser_materialises_an_asset_and_finds_the_plots(server, browser):
     page.set_default_timeout(60_000)
     page.route(lambda url: not url.startswith(server.url), lambda route: route.abort())
     page.goto(f"{server.url}/assets/cv_ranking")
-    page.get_by_role("button", name="Materialize").first.click()
+    page.get_by_text("best models").wait_for()
+    page.get_by_role("button", name="materialization Materialize", exact=True).click()
+    page.get_by_text("Launched run").wait_for()
     wait_for("the materialisation", lambda: materialisations() != before)
     for asset, entry in [("cv_ranking", "heat maps"), ("gp_posterior", "effects")]:
         page.goto(f"{server.url}/assets/{asset}?view=events")

@@ -77,7 +77,8 @@ def test_the_commands_work_once_installed(origin, tmp_path):
     run(eva, "init", study, *files, "--units", "mm", **elsewhere)
     with (study / "eva.toml").open("a") as settings:
         settings.write(SETTINGS[SETTINGS.index("[predict]") :])
-    run(eva, "run", study, **elsewhere)
+    if origin == "wheel":  # `cv` ends by doing all that `run` does
+        run(eva, "run", study, **elsewhere)
     run(eva, "cv", study, **elsewhere)
     assert len(query(study, "FROM cv_ranking")) == 4
     with serving([eva, "ui", study], tmp_path / "ui.log", **elsewhere) as server:

@@ -56,7 +56,7 @@ def published_results(context: dg.AssetExecutionContext, study: StudyParam) -> E
 
     with _turn(study):
         publish(study.store, _stamps(study), study.folder.results, inspect)
-    study.store.prune((marks.raw, marks.cleaned), marks.scored)
+    study.store.prune(marks.raw, marks.cleaned)
     forget_old_runs(context.instance, marks.cleaned)
     latest = added[schema.PROVENANCE].iloc[-1]
     metadata = {

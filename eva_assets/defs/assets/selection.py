@@ -1,5 +1,6 @@
 """The ranking of the grid, and the model to publish."""
 
+from dataclasses import replace
 from typing import Any
 
 import dagster as dg
@@ -78,7 +79,15 @@ def selected_model(
 
 
 def _earlier_choice(study: OpenStudy) -> Combination | None:
-    """A choice lapses when the grid no longer holds it."""
+    """The published choice, less any nugget or covariates that the settings no longer offer."""
     last = last_publication(study.folder)
-    earlier = keys.parse_combination(last.preferred) if last and last.preferred else None
-    return earlier if earlier in study.settings.combinations else None
+    if last is None or last.preferred is None:
+        return None
+    earlier = keys.parse_combination(last.preferred)
+    offered = [
+        (one.smoothing.nugget, one.smoothing.covariates) for one in study.settings.combinations
+    ]
+    if (earlier.smoothing.nugget, earlier.smoothing.covariates) in offered:
+        return earlier
+    plain = replace(earlier.smoothing, nugget=0.0, covariates=())
+    return Combination(plain, earlier.threshold_probability)

@@ -59,7 +59,11 @@ def _matches(pattern: str, base: Path) -> list[Path]:
     # Brackets that match nothing as a set of characters are taken as part of a name.
     for name in _glob(pattern, base) or _glob(pattern.replace("[", "[[]"), base):
         match = base / name
-        if holds_data(PurePath(match.name)):
+        # A folder that the pattern spells out is wanted, whatever it is called.
+        found = [
+            part for part in PurePath(name).parent.parts if part not in PurePath(pattern).parts
+        ]
+        if holds_data(PurePath(*found, match.name)):
             files += _files_below(match) if match.is_dir() else [match]
     return files
 

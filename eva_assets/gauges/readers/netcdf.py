@@ -47,7 +47,7 @@ def _open(source: Source, path: Path) -> "Dataset":
     except ImportError:
         raise InputError(
             f"{source.name}: reading NetCDF needs the extra netcdf. "
-            "Install eva-assets with the extra `netcdf`: in its checkout, pip install '.[netcdf]'"
+            "Install it from the checkout of eva-assets with: pip install '.[netcdf]'"
         ) from None
     if source.start().startswith(b"CDF\x05"):
         raise InputError(f"{source.name}: CDF-5 cannot be read. Save the file as NetCDF-4.")

@@ -52,3 +52,11 @@ def test_a_pattern_that_matches_nothing_is_refused(base, pattern):
 def test_unknown_options_are_refused(options):
     with pytest.raises(ValidationError):
         ReadOptions(**options)
+
+
+def test_a_glob_passes_over_partial_folders_unless_it_names_them(tmp_path):
+    for folder in ("done", "upload.tmp"):
+        (tmp_path / folder).mkdir()
+        (tmp_path / folder / "a.csv").touch()
+    assert find_files(["**/*.csv"], tmp_path) == [tmp_path / "done" / "a.csv"]
+    assert find_files(["upload.tmp/*.csv"], tmp_path) == [tmp_path / "upload.tmp" / "a.csv"]

@@ -92,5 +92,5 @@ def test_what_is_no_daily_station_series_is_refused(save, read_path, dataset, me
 def test_without_the_extra_the_message_names_it(save, read_path, monkeypatch):
     path = save(series())
     monkeypatch.setitem(sys.modules, "xarray", None)
-    with pytest.raises(InputError, match=r"eva-assets\[netcdf\]"):
+    with pytest.raises(InputError, match=r"\.\[netcdf\]"):
         read_path(path)
