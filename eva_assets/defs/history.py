@@ -10,6 +10,7 @@ import dagster as dg
 from filelock import FileLock
 
 from eva_assets.defs.event_log import BATCHING
+from eva_assets.errors import StoreError
 from eva_assets.store.files import scratch
 from eva_assets.study import Folder
 
@@ -31,7 +32,7 @@ def home(folder: Folder) -> Path:
                 settings = resources.files("eva_assets.defs").joinpath("dagster.yaml")
                 (new / "dagster.yaml").write_bytes(settings.read_bytes())
                 with _instance_at(new) as instance:
-                    _ = instance.run_storage, instance.event_log_storage, instance.schedule_storage
+                    _ = instance.schedule_storage
                 new.rename(target)
     return target
 
@@ -52,12 +53,24 @@ def _instance_at(path: Path) -> Iterator[dg.DagsterInstance]:
     before = {name: os.environ[name] for name in wanted if name in os.environ}
     os.environ.update(wanted)
     try:
-        with dg.DagsterInstance.get() as instance:
+        with _load(path) as instance:
             yield instance
     finally:
         for name in wanted:
             del os.environ[name]
         os.environ.update(before)
+
+
+def _load(path: Path) -> dg.DagsterInstance:
+    try:
+        instance = dg.DagsterInstance.get()
+        _ = instance.run_storage, instance.event_log_storage
+    except Exception as error:  # a bad file, a missing plug-in or an absent database server
+        raise StoreError(
+            f"Dagster's own storage could not be opened: {error}\nCheck the free disk space, and "
+            f"{path / 'dagster.yaml'}."
+        ) from error
+    return instance
 
 
 def forget_old_runs(instance: dg.DagsterInstance, current: str) -> None:

@@ -161,6 +161,12 @@ def test_bad_input_is_named_and_the_results_stay_whole(study, spoil, message):
     assert "Traceback" not in said and output(study) == before
 
 
+def test_a_mistake_in_dagsters_own_settings_names_their_file(study):
+    (study / ".eva" / "dagster" / "dagster.yaml").write_text("storge: {}")
+    said = eva("run", study, fails=True).err
+    assert "storge" in said and "dagster.yaml" in said
+
+
 def test_a_fit_that_does_not_converge_is_never_published(study, monkeypatch):
     before = output(study)
     monkeypatch.setattr("eva_assets.inla.means.MAX_STEPS", 1)
