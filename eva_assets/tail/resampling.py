@@ -97,10 +97,12 @@ class Resampler:
         exceedances = stages.exceedances_of(sample, threshold)
         bernoulli = refit("bernoulli", stages.bernoulli_model(structure, sample.days, exceedances))
         gp = refit("gp", stages.gp_model(structure, threshold, exceedances))
+        surprise = np.array(list(sds.values())) * generator.standard_normal(len(sds))
+        tail_index = gp.parameter + _held_by_prior(posteriors["gp"]) * generator.standard_normal()
         return Resample(
             np.array([means.latent for means in (gamma, bernoulli, gp)]),
-            np.array([means.parameter for means in (gamma, bernoulli, gp)]),
-            np.array(list(sds.values())) * generator.standard_normal(len(sds)),
+            np.array([gamma.parameter, bernoulli.parameter, max(tail_index, 0.0)]),
+            surprise,
             self.clusters.extremal_index(weights),
         )
 
@@ -108,3 +110,16 @@ class Resampler:
 def _draw_sd(posterior: Posterior, generator: np.random.Generator) -> float:
     density = posterior.sd_density
     return float(generator.choice(density.points, p=density.weights))
+
+
+def _held_by_prior(posterior: Posterior) -> float:
+    """The part of ξ's posterior sd that no change in the data would show.
+
+    Near ξ = 0 the prior's edge holds the estimate still. With posterior variance v and information
+    I, the data moves the estimate with variance v²·I; the rest of v is added as noise.
+    """
+    density = posterior.parameter_density
+    assert density is not None
+    below, middle, above = density.log_at(density.mean + density.sd * np.array([-0.5, 0.0, 0.5]))
+    explained = 4 * (2 * middle - below - above)
+    return density.sd * float(np.sqrt(np.clip(1 - explained, 0, 1)))

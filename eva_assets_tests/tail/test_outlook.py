@@ -106,3 +106,14 @@ def test_two_years_give_estimates_but_no_intervals():
     outlook = Outlook(estimated(short.places, short.record()))
     for band in (outlook.monthly_quantiles([0.998]), outlook.return_periods([50.0])):
         assert np.isfinite(band.value).all() and np.isnan([band.lower, band.upper]).all()
+
+
+def test_a_tail_index_pressed_against_zero_keeps_its_uncertainty():
+    bounded = replace(SIMULATION, stations=5, ungauged=0, years=6, tail_index=-0.15)
+    network, record = Network(bounded.places), bounded.record()
+    found = fit(network, record.sample(), Combination())
+    spread = np.std(
+        [resample.parameter[2] for resample in estimate(network, record, found, 60).resamples]
+    )
+    assert found.law.tail_index < 0.03
+    assert spread > 0.6 * found.posteriors[2].means.parameter_sd
