@@ -89,7 +89,7 @@ def test_a_kill_at_any_moment_loses_nothing(grown, undisturbed, seed):
 def test_a_stopped_cv_leaves_no_worker_and_resumes_with_the_missing_cells(study, monkeypatch, stop):
     edit_settings(study, "[30, 60]", str(list(range(20, 90, 10))))
     edit_settings(study, "[0.9, 0.94]", str([p / 100 for p in range(81, 96)]))
-    edit_settings(study, "[0.01]", "[0.02, 0.03]")
+    edit_settings(study, "[0.01]", "[0.02, 0.025, 0.03]")
 
     def stored():
         with WorkingStore(study / ".eva" / "working.duckdb").open() as connection:
@@ -108,8 +108,8 @@ def test_a_stopped_cv_leaves_no_worker_and_resumes_with_the_missing_cells(study,
         CrossValidation, "__call__", lambda *args: computed.extend(args[1][1]) or compute(*args)
     )
     eva("cv", study, "--workers", 1)
-    assert len(workers) >= 2 and 0 < len(computed) == 7 * 15 * 2 * 13 - kept
-    assert query(study, "FROM cv_ranking")["rank"].count() == 7 * 15 * 2
+    assert len(workers) >= 2 and 0 < len(computed) == 7 * 15 * 3 * 13 - kept
+    assert query(study, "FROM cv_ranking")["rank"].count() == 7 * 15 * 3
     with open_instance(Folder(study)) as instance:
         assert all(run.is_finished for run in instance.get_runs())
 

@@ -13,7 +13,7 @@ pytestmark = pytest.mark.xdist_group("daemon")
 
 TICKS = """{ scheduleOrError(scheduleSelector: {scheduleName: "refresh_schedule",
   repositoryName: "__repository__", repositoryLocationName: "eva_assets.definitions"}) {
-  ... on Schedule { scheduleState { ticks { status skipReason runs { status } } } } } }"""
+  ... on Schedule { scheduleState { id ticks { status skipReason runs { status } } } } } }"""
 
 
 @pytest.fixture(scope="module")
@@ -28,6 +28,15 @@ def root(published, tmp_path_factory):
 def server(root):
     with serving([*EVA, "ui", root], root.parent / "ui.log") as server:
         yield server
+
+
+@pytest.fixture(scope="module")
+def unscheduled(server):
+    """With the schedule switched off, so that no refresh overtakes the test."""
+    state = server.graphql(TICKS)["scheduleOrError"]["scheduleState"]["id"]
+    server.graphql(
+        "mutation($id: String!) { stopRunningSchedule(id: $id) { __typename } }", id=state
+    )
 
 
 def ticks(server, status):
@@ -63,6 +72,7 @@ def test_a_later_tick_skips_with_its_reason(server):
     )
 
 
+@pytest.mark.usefixtures("unscheduled")
 def test_a_browser_materialises_an_asset_and_finds_the_plots(server, browser):
     def materialisations():
         return server.node("cv_ranking", "assetMaterializations { runId }")["assetMaterializations"]
@@ -83,14 +93,9 @@ def test_a_browser_materialises_an_asset_and_finds_the_plots(server, browser):
         assert image.evaluate("image => image.decode().then(() => image.naturalWidth)") > 300
 
 
+@pytest.mark.usefixtures("unscheduled")
 def test_a_changed_file_shows_as_stale(server, root):
     assert server.node("raw_observations", "staleStatus")["staleStatus"] == "FRESH"
-    server.graphql(
-        "mutation($id: String!) { stopRunningSchedule(id: $id) { __typename } }",
-        id=server.graphql(TICKS.replace("ticks {", "id ticks {"))["scheduleOrError"][
-            "scheduleState"
-        ]["id"],
-    )
     with (root / "gauges" / "rain.csv").open("a") as file:
         file.write("007,2003-01-01,1.0\n")
     wait_for(
