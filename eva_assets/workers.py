@@ -8,6 +8,7 @@ and the cores are taken by the other workers.
 import logging
 import multiprocessing
 import os
+import pickle
 import signal
 import threading
 from collections.abc import Callable, Iterator, Sequence
@@ -69,7 +70,7 @@ class Serial:
 _installed: list[Callable[[Any], Any]] = []
 
 
-def _start_worker(inbox: "multiprocessing.Queue[Callable[[Any], Any]]") -> None:
+def _start_worker(inbox: "multiprocessing.Queue[bytes]") -> None:
     """Leave Ctrl-C to the parent, and do not outlive it even if it is killed."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
 
@@ -80,7 +81,7 @@ def _start_worker(inbox: "multiprocessing.Queue[Callable[[Any], Any]]") -> None:
         os._exit(1)
 
     threading.Thread(target=exit_with_parent, daemon=True).start()
-    _installed.append(inbox.get())
+    _installed.append(pickle.loads(inbox.get()))
 
 
 def _call_installed(task: Any) -> Any:
@@ -101,8 +102,11 @@ class Processes:
         # Sent as a start-up argument, the data would block us for ever if a worker died starting.
         inbox = context.Queue()
         inbox.cancel_join_thread()
+        # Packed here, because the queue's own thread would drop it silently on an error.
+        packed = pickle.dumps(function)
         for _ in range(count):
-            inbox.put(function)
+            inbox.put(packed)
+        del packed
         executor = ProcessPoolExecutor(count, context, _start_worker, (inbox,))
         try:
             futures = {executor.submit(_call_installed, task): task for task in tasks}

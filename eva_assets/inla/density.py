@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from math import inf, sqrt
 
 import numpy as np
@@ -111,10 +111,11 @@ class Density:
 def _continued(nodes: Array, values: Array) -> Callable[[Array], Array]:
     """The spline through the values, continued past both ends along its tangents."""
     spline = splrep(nodes, values, k=min(3, len(nodes) - 1))
+    # Not a closure: a density keeps its spline, and has to travel to worker processes.
+    return partial(_evaluate, spline, nodes[0], nodes[-1])
 
-    def evaluate(at: Array) -> Array:
-        inside = np.minimum(np.maximum(at, nodes[0]), nodes[-1])
-        result: Array = splev(inside, spline) + splev(inside, spline, 1) * (at - inside)
-        return result
 
-    return evaluate
+def _evaluate(spline: object, first: float, last: float, at: Array) -> Array:
+    inside = np.minimum(np.maximum(at, first), last)
+    result: Array = splev(inside, spline) + splev(inside, spline, 1) * (at - inside)
+    return result

@@ -1,6 +1,7 @@
 """Serial, pooled and Dask runs, the last with a real scheduler and workers on loopback."""
 
 import os
+import pickle
 import shutil
 import sys
 from contextlib import ExitStack
@@ -57,3 +58,8 @@ def test_all_three_agree_though_a_dask_worker_is_killed_midway(study, tmp_path, 
     assert saved_before_kill[0] < len(expected) == 48 * 13
     for root in (pooled, study):
         pd.testing.assert_frame_equal(query(root, "FROM cv_scores"), expected, rtol=1e-9)
+
+
+def test_work_that_cannot_be_sent_fails_at_once():
+    with pytest.raises((AttributeError, pickle.PicklingError), match="local object"):
+        list(Processes(2).map(lambda task: task, [1, 2]))
