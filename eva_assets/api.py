@@ -1,6 +1,5 @@
 """The model for notebooks: data frames in; quantiles, return levels and plots out. No Dagster."""
 
-import json
 import tempfile
 import warnings
 from collections.abc import Callable, Mapping, Sequence
@@ -175,7 +174,7 @@ def fit(
 def load(study: Path | str) -> FittedModel:
     """The model that a study has published. Needs neither its gauge files nor a refit."""
     with open_results(Folder.at(study).results) as results:
-        settings = json.loads(results.read(schema.PROVENANCE)["settings"].iloc[-1])
+        settings = results.settings()
         shown = (
             schema.STATIONS,
             schema.QUALITY_FLAGS,

@@ -1,6 +1,5 @@
 """`eva convert` and `eva score`: the commands that read gauge files without fitting."""
 
-import json
 import sys
 import tempfile
 from collections.abc import Iterator, Mapping
@@ -53,7 +52,7 @@ def convert(patterns: list[str], flags: Mapping[str, Any]) -> None:
 
 def score(study: Path, patterns: list[str], level: float | None, flags: Mapping[str, Any]) -> None:
     with open_results(Folder.at(study).results) as results:
-        data = Data(**json.loads(results.read(schema.PROVENANCE)["settings"].iloc[-1])["data"])
+        data = Data(**results.settings()["data"])
         stations, monthly = results.read(schema.STATIONS), results.read(schema.MONTHLY_QUANTILES)
         maxima = results.monthly_maxima()
     level, names = published_level(monthly, level), stations["station"].tolist()

@@ -34,12 +34,6 @@ class Publication:
             None if pd.isna(selection["preferred"]) else selection["preferred"],
         )
 
-    @property
-    def report_mark(self) -> str:
-        """The last line of the report that shows this publication."""
-        last = self.provenance.iloc[-1]
-        return f"\n<!-- publication {last['publication']} {last['fingerprint']} -->\n"
-
     def monthly_in(self, units: str) -> pd.DataFrame:
         factor = MM_PER_UNIT[self.units] / MM_PER_UNIT[units]
         return self.monthly.assign(quantile=self.monthly["quantile"] * factor)
@@ -79,9 +73,15 @@ def _has_untried_cells(study: OpenStudy, ranking: pd.DataFrame) -> bool:
     )
 
 
+def report_mark(results: Results) -> str:
+    """The last line of the report that shows these results."""
+    last = results.read(schema.PROVENANCE).iloc[-1]
+    return f"\n<!-- publication {last['publication']} {last['fingerprint']} -->\n"
+
+
 def report_is_current(folder: Folder) -> bool:
     with open_results(folder.results) as results:
-        mark = Publication.of(results).report_mark.strip().encode()
+        mark = report_mark(results).strip().encode()
     try:
         with folder.report.open("rb") as report:
             report.seek(-len(mark) - 4, os.SEEK_END)

@@ -1,11 +1,13 @@
 """Reading published results, whoever else has them open."""
 
+import json
 import shutil
 import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from datetime import date
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
@@ -23,6 +25,10 @@ class Results:
 
     def read(self, table: Table) -> pd.DataFrame:
         return self._select(table).df()
+
+    def settings(self) -> Any:
+        """The settings of the latest publication, as plain data."""
+        return json.loads(self.read(schema.PROVENANCE)["settings"].iloc[-1])
 
     def frames(self, table: Table) -> Iterator[pd.DataFrame]:
         return in_pieces(self._select(table))

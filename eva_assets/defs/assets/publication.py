@@ -15,7 +15,7 @@ from eva_assets.defs.assets.stages import quantile_predictions
 from eva_assets.defs.describing import Events, asset, check, materialised, table, warn_unless
 from eva_assets.defs.history import forget_old_runs
 from eva_assets.defs.open_study import OpenStudy, ranking_mark
-from eva_assets.defs.previous import Publication, last_publication
+from eva_assets.defs.previous import Publication, last_publication, report_mark
 from eva_assets.defs.resources import StudyParam
 from eva_assets.errors import StoreError
 from eva_assets.fingerprints import digest
@@ -110,7 +110,7 @@ def report(study: StudyParam) -> dg.MaterializeResult[Any]:
     from eva_assets.report.page import render
 
     with _turn(study), open_results(study.folder.results) as results:
-        mark = Publication.of(results).report_mark
+        mark = report_mark(results)
         with replacing(study.folder.report) as new:
             new.write_text(render(results) + mark, encoding="utf-8")
     size = study.folder.report.stat().st_size
