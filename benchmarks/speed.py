@@ -21,6 +21,7 @@ from reference import cleaned
 from eva_assets.selection.cells import blocks_of
 from eva_assets.selection.holdouts import holdouts_of
 from eva_assets.store import schema
+from eva_assets.study import lineage
 from eva_assets.study.open_study import OpenStudy
 from eva_assets.tail.calendar import dates_of
 from eva_assets.tail.fit import fit
@@ -30,7 +31,7 @@ from eva_assets.workers import one_thread
 
 
 def peer_seconds(study: OpenStudy) -> float:
-    days = study.store.read(study.stamp("cleaned_series"), schema.CLEANED_SERIES)
+    days = study.read(lineage.CLEANED, schema.CLEANED_SERIES)
     row = pd.Index(study.names).get_indexer(pd.Index(days["station"]))
     week = dates_of(days["date"].to_numpy().astype("M8[D]").astype(np.int64)).week
     threshold = fit(study.network, study.sample, Combination()).law.threshold.amount[row, week]

@@ -23,7 +23,7 @@ LAYERS = [
     ["keys"],
     ["tail", "gauges"],
     ["inla", "workers"],
-    ["arrays", "errors", "__version__"],
+    ["arrays", "errors", "progress", "__version__"],
 ]
 DEPTH = {part: depth for depth, row in enumerate(LAYERS) for part in row}
 PARTS = sorted({path.relative_to(ROOT).parts[0] for path in ROOT.rglob("*.py")} - {"__init__.py"})
@@ -51,7 +51,7 @@ def test_no_import_runs_upwards(part):
 
 def test_the_readers_know_no_model_and_selection_knows_no_reader():
     assert parts_used_by("gauges") | parts_used_by("inla") <= {"arrays", "errors"}
-    assert parts_used_by("selection") <= {"arrays", "errors", "inla", "keys", "tail"}
+    assert parts_used_by("selection") <= {"arrays", "errors", "inla", "keys", "progress", "tail"}
 
 
 def test_only_the_definitions_know_dagster():

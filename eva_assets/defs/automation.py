@@ -15,8 +15,9 @@ from eva_assets.defs.refreshing import refresh
 from eva_assets.defs.scope import Scope
 from eva_assets.errors import InputError
 from eva_assets.store.files import is_held
-from eva_assets.study.fingerprints import Fingerprints, digest
+from eva_assets.study.fingerprints import Fingerprints
 from eva_assets.study.folder import Folder
+from eva_assets.study.hashing import digest
 from eva_assets.study.loading import Study
 from eva_assets.study.open_study import OpenStudy
 from eva_assets.study.publication import is_current, last_publication

@@ -4,9 +4,9 @@ One Dagster run cannot span assets with different partitions, nor learn its part
 earlier step. So this launches a run for each job in turn, all on one view of the inputs.
 """
 
+import shutil
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from dataclasses import replace
+from contextlib import closing, contextmanager
 from itertools import product
 
 from filelock import FileLock, Timeout
@@ -25,8 +25,9 @@ from eva_assets.defs.recovery import recover
 from eva_assets.errors import InputError
 from eva_assets.study.folder import Folder
 from eva_assets.study.loading import Study
-from eva_assets.study.open_study import OpenStudy, Progress
+from eva_assets.study.open_study import OpenStudy
 from eva_assets.study.publication import last_publication, report_shows, results_are_current
+from eva_assets.study.steps import refits
 from eva_assets.study.steps.scoring import tried_cells
 from eva_assets.workers import one_thread
 
@@ -52,7 +53,6 @@ def refresh(
     tenant: Tenant,
     load: Callable[[], Study],
     say: Say,
-    progress: Progress = lambda *_: None,
     cross_validate: bool = False,
     force: bool = False,
 ) -> bool:
@@ -63,16 +63,22 @@ def refresh(
     with _turn(tenant.folder, say), one_thread():
         study = load()
         recover(study.folder, tenant.instance, say)
-        opened = replace(OpenStudy.of(study), progress=progress)
-        launch, last = Launcher(tenant, opened), last_publication(study.folder)
-        if not results_are_current(opened, last, cross_validate) or force:
-            sources.observe(tenant, opened.fingerprints)
-            _run_all(launch, say, cross_validate)
-        elif report_shows(study.folder, last):
-            return False
-        else:
-            launch("publish", only=[report.name])
-        return True
+        with closing(OpenStudy.of(study)) as opened:
+            return _bring_up_to_date(Launcher(tenant, opened), say, cross_validate, force)
+
+
+def _bring_up_to_date(launch: Launcher, say: Say, cross_validate: bool, force: bool) -> bool:
+    study, last = launch.study, last_publication(launch.study.folder)
+    if not results_are_current(study, last, cross_validate) or force:
+        if force:
+            shutil.rmtree(study.folder.cache, ignore_errors=True)
+        sources.observe(launch.tenant, study.fingerprints)
+        _run_all(launch, say, cross_validate)
+    elif report_shows(study.folder, last):
+        return False
+    else:
+        launch("publish", only=[report.name])
+    return True
 
 
 def _run_all(launch: Launcher, say: Say, cross_validate: bool) -> None:
@@ -82,6 +88,7 @@ def _run_all(launch: Launcher, say: Say, cross_validate: bool) -> None:
         _score_missing_cells(launch, say)
     launch("select", only=[] if cross_validate else [selected_model.name])
     model = launch.study.selected()
+    refits.begin(launch.study)
     say(f"Fitting {keys.combination_key(model)}")
     launch("fit_gamma", partition_key=keys.smoothing_key(model.smoothing))
     launch("fit_tail", partition_key=partitions.model_key(model))

@@ -1,7 +1,7 @@
 """The one resource: the study, opened anew for each run."""
 
 from collections.abc import Iterator
-from contextlib import nullcontext
+from contextlib import closing, nullcontext
 
 import dagster as dg
 
@@ -42,6 +42,7 @@ def study_resource(scope: Scope, folder: Folder) -> dg.ResourceDefinition:
             observe(tenant, opened.fingerprints)
             if our_job:
                 launch_what_was_dropped(Launcher(tenant, opened), run)
-            yield opened
+            with closing(opened):
+                yield opened
 
     return study

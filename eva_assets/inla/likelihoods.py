@@ -1,6 +1,6 @@
 """Log-likelihoods, summed over the observations in each cell of the table."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from math import expm1, lgamma, log, sqrt
 from typing import NamedTuple, Protocol
@@ -124,6 +124,7 @@ class ParetoLikelihood:
     shape: tuple[int, int]
     prior: Prior
     weights: Array | None = None
+    _last: list[Array] = field(default_factory=list, init=False, compare=False, repr=False)
 
     @cached_property
     def count(self) -> Array:
@@ -144,30 +145,41 @@ class ParetoLikelihood:
 
     def expand(self, predictor: Array, parameter: float) -> Expansion:
         tail_index = max(parameter, SMALLEST_TAIL_INDEX)
-        slopes, ratio, logs = self._first_order(predictor, tail_index)
+        slopes, ratio, first, logs = self._first_order(predictor, tail_index)
         power = 1 + 1 / tail_index
         squared = ratio * ratio
         second = power * self._by_cell(squared)
-        weight = power * self._by_cell(ratio) - second
-        third = weight - 2 * (second - power * self._by_cell(squared * ratio))
+        weight = power * first - second
+        third = weight - 2 * (
+            second - power * self._by_cell(np.multiply(squared, ratio, out=ratio))
+        )
         constant = self.size * log(expm1(tail_index * LOG_TWO) / tail_index)
         value = constant - float(np.vdot(self.count, predictor)) - power * logs
         return Expansion(value, slopes.slope, slopes.score, weight, third)
 
-    def _first_order(self, predictor: Array, tail_index: float) -> tuple[Slopes, Array, float]:
-        """The slopes, with z/(1 + z) for each excess and the sum of log(1 + z)."""
+    def _first_order(
+        self, predictor: Array, tail_index: float
+    ) -> tuple[Slopes, Array, Array, float]:
+        """The slopes, with z/(1 + z) for each excess and by cell, and the sum of log(1 + z)."""
         growth = expm1(tail_index * LOG_TWO)
-        z = np.exp(log(growth) - predictor).take(self.cell)
-        z *= self.excess
-        ratio = z / (1 + z)
-        np.log1p(z, out=z)
-        logs = float(z.sum() if self.weights is None else z @ self.weights)
+        z = growth * self._over_median(predictor)
+        whole = 1 + z
+        # The plain logarithm takes half the time, and loses digits only as ξ → 0.
+        each = np.log(whole) if tail_index > 0.01 else np.log1p(z)
+        logs = float(each.sum() if self.weights is None else each @ self.weights)
+        ratio = np.divide(z, whole, out=z)
         by_cell = self._by_cell(ratio)
         ratios, power = float(by_cell.sum()), 1 + 1 / tail_index
         drift = LOG_TWO * (1 + 1 / growth) - 1 / tail_index
         score = drift * (self.size - power * ratios)
         score += ((logs - ratios) / tail_index - ratios) / tail_index
-        return Slopes(power * by_cell - self.count, score), ratio, logs
+        return Slopes(power * by_cell - self.count, score), ratio, by_cell, logs
+
+    def _over_median(self, predictor: Array) -> Array:
+        """y/exp(η). It is kept, because one predictor is tried with several ξ."""
+        if not self._last or not np.array_equal(self._last[0], predictor):
+            self._last[:] = predictor.copy(), self.excess * np.exp(-predictor).take(self.cell)
+        return self._last[1]
 
     def _by_cell(self, values: Array) -> Array:
         if self.weights is not None:

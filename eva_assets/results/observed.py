@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from eva_assets.arrays import IntArray
-from eva_assets.selection.baselines import baseline_tables
+from eva_assets.selection.baselines import pooled_quantiles
 from eva_assets.tail.calendar import MONTHS, WEEKS, dates_of
 from eva_assets.tail.record import Record
 from eva_assets.tail.totals import Maxima
@@ -33,7 +33,7 @@ def monthly_boxes(record: Record, names: Sequence[str], level: float) -> pd.Data
     """Quartiles and extremes of the wet days, with the quantile of all stations' days pooled."""
     wet = record.wet_days
     month = dates_of(wet.day).month
-    pooled = baseline_tables(wet, record.days_by_month.sum(axis=0), level)[1][0]
+    pooled = pooled_quantiles(wet, record.days_by_month.sum(axis=(0, 1)), level)[1]
     starts = np.searchsorted(wet.cell // WEEKS, np.arange(len(names) + 1))
     rows = []
     for name, first, stop in zip(names, starts[:-1], starts[1:], strict=True):

@@ -19,25 +19,25 @@ from eva_assets.selection.holdouts import Holdout
 from eva_assets.selection.l_moments import level_loss, regional_levels
 from eva_assets.selection.loss import Scorer
 from eva_assets.selection.ranking import standard_error
-from eva_assets.tail.calendar import DAYS, WEEKS
+from eva_assets.tail.calendar import DAYS
 from eva_assets.tail.extremes import AnnualMaximum, Clusters
 from eva_assets.tail.law import DailyLaw
 from eva_assets.tail.record import Record
 from eva_assets.tail.refit import Refitter
 from eva_assets.tail.specification import Combination
+from eva_assets.tail.totals import Maxima
 
 PERIODS = (10.0, 50.0, 100.0)
 L_MOMENTS = "regional L-moments"
-# A year with less of its season than this may well have missed its wettest day.
+# The share of its season that a year needs for its maximum to be scored. It is above the share
+# that `annual_maxima` marks complete, because here a missed storm would count as a hit.
 COMPLETE = 0.85
 
 
 def complete_maxima(record: Record) -> Array:
     """By year and station; NaN where the year is not complete."""
-    days, wet = record.days.sum(axis=2), record.wet_days
-    maxima = np.zeros(days.shape)
-    np.maximum.at(maxima, (wet.year, wet.cell // WEEKS), wet.amount)
-    return np.where(days >= COMPLETE * (DAYS @ record.months_with_data).sum(), maxima, np.nan)
+    maxima, season = Maxima.of(record), (DAYS @ record.months_with_data).sum()
+    return np.where(maxima.days >= COMPLETE * season, maxima.amount, np.nan)
 
 
 def annual_maximum(record: Record, law: DailyLaw, cluster_level: float) -> AnnualMaximum:
@@ -81,7 +81,7 @@ class Trial:
             cells.append(Cell(model, holdout, scorer.days, scorer.weekly(law.quantile(level))))
             seen = replace(record, wet_days=sample.wet_days)
             annual = annual_maximum(seen, law, network.model(model.smoothing).cluster_level)
-            levels = np.column_stack([annual.return_level(period, 1e-4) for period in PERIODS])
+            levels = annual.return_levels(PERIODS, 1e-4)
             losses.append(self._loss(holdout, levels))
         return Tried(cells, np.array([*losses, self._l_moments(holdout)]))
 

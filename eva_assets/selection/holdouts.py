@@ -30,11 +30,13 @@ class Holdout:
         chosen[list(self.members)] = True
         return years, stations
 
-    def training(self, record: Record) -> Sample:
+    def others(self, record: Record) -> tuple[BoolArray | None, BoolArray | None]:
+        """The years and the stations that are left; None where that is all of them."""
         years, stations = self.masks(record)
-        if self.criterion == "space":
-            return record.sample(stations=~stations)
-        return record.sample(years=~years)
+        return (None, ~stations) if self.criterion == "space" else (~years, None)
+
+    def training(self, record: Record) -> Sample:
+        return record.sample(*self.others(record))
 
 
 def scored_stations(names: Sequence[str], chosen: Sequence[str] | None) -> BoolArray:

@@ -22,8 +22,9 @@ def kriged(places: Places, known: IntArray, values: Array) -> Array:
         trend, points = _trend(places, known), places.points[known]
         some = slice(None, None, 1 + (len(known) - 1) // MOST_STATIONS)
         range_km, nugget, slopes = _estimate(points[some], trend[known][some], values[some])
-        weights = krige(Matern(points, range_km, nugget), places.points).weights
-        result = trend @ slopes + weights @ (values - trend[known] @ slopes)
+        others = np.delete(np.arange(len(places)), known)
+        weights = krige(Matern(points, range_km, nugget), places.points[others]).weights
+        result[others] = trend[others] @ slopes + weights @ (values - trend[known] @ slopes)
     result[known] = values
     return result
 

@@ -7,7 +7,7 @@ share. Annual maxima come as a year × station table, NaN where a year is not co
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.optimize import brentq
+from scipy.optimize.elementwise import find_root
 from scipy.spatial import KDTree
 from scipy.special import boxcox, exprel, gammaln
 
@@ -31,19 +31,28 @@ def sample_l_moments(values: Array) -> tuple[float, float, float]:
     return b0, scale, (6 * b2 - 6 * b1 + b0) / scale if scale > 1e-12 * b0 else 0.0
 
 
-def gev_levels(mean: float, scale: float, skewness: float, periods: Sequence[float]) -> Array:
-    """The return levels of the GEV law with these L-moments."""
-
-    def excess_skewness(shape: float) -> float:
-        return float(2 * boxcox(3.0, shape) / boxcox(2.0, shape) - 3 - np.clip(skewness, -0.6, 0.9))
-
-    shape = brentq(excess_skewness, -5, 0.99)
+def gev_levels(
+    mean: float, scale: float | Array, skewness: float | Array, periods: Sequence[float]
+) -> Array:
+    """The return levels of the GEV laws with these L-moments, with the periods as a last axis."""
+    shape = _gev_shape(np.clip(skewness, -0.6, 0.9))[..., None]
     log_gamma = gammaln(1 - shape)
-    sigma = scale / (boxcox(2.0, shape) * np.exp(log_gamma))
+    sigma = np.asarray(scale)[..., None] / (boxcox(2.0, shape) * np.exp(log_gamma))
     # (Γ(1 − ξ) − 1)/ξ, which tends to Euler's constant.
-    offset = exprel(log_gamma) * log_gamma / shape if abs(shape) > 1e-7 else np.euler_gamma
+    plain = np.abs(shape) > 1e-7
+    offset = np.where(
+        plain, exprel(log_gamma) * log_gamma / np.where(plain, shape, 1), np.euler_gamma
+    )
     reduced = boxcox(-1 / np.log1p(-1 / np.asarray(periods, float)), shape)
     return np.asarray(mean + sigma * (reduced - offset))
+
+
+def _gev_shape(skewness: Array) -> Array:
+    def excess_skewness(shape: Array, wanted: Array) -> Array:
+        return np.asarray(2 * boxcox(3.0, shape) / boxcox(2.0, shape) - 3 - wanted)
+
+    found = find_root(excess_skewness, (-5, 0.99), args=(skewness,), tolerances={"xatol": 1e-13})
+    return np.asarray(found.x)
 
 
 def regional_levels(maxima: Array, places: Places, periods: Sequence[float]) -> Array:
@@ -61,8 +70,8 @@ def regional_levels(maxima: Array, places: Places, periods: Sequence[float]) -> 
     weights = years[known][nearest].astype(float)
     weights[np.cumsum(weights, axis=1) - weights >= REGION_STATION_YEARS] = 0
     ratios = (np.average(ratio[nearest], 1, weights) for ratio in (scale / mean, skewness))
-    growth = [gev_levels(1.0, cv, skew, periods) for cv, skew in zip(*ratios, strict=True)]
-    return np.asarray(index[:, None] * growth)
+    cv, skew = ratios
+    return np.asarray(index[:, None] * gev_levels(1.0, cv, skew, periods))
 
 
 def level_loss(maxima: Array, levels: Array, periods: Sequence[float], means: Array) -> Array:

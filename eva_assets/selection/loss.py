@@ -1,9 +1,10 @@
 """The quantile loss of predictions on held-out days."""
 
+from functools import cached_property
+
 import numpy as np
 
-from eva_assets.arrays import Array, BoolArray
-from eva_assets.tail.calendar import MONTHS, WEEKS, dates_of
+from eva_assets.arrays import Array, BoolArray, IntArray
 from eva_assets.tail.record import Record
 
 
@@ -20,7 +21,7 @@ class Scorer:
         self._by_week = record.days[chosen].reshape(years.sum(), -1)
         self._by_month = record.days_by_month[chosen].reshape(years.sum(), -1)
         self._totals = record.total[chosen].sum(axis=(1, 2))
-        self._wet = wet.select(years[wet.year] & np.repeat(stations, WEEKS)[wet.cell])
+        self._wet = wet.within(years, stations)
         self.days = int(self._by_week.sum())
 
     def weekly(self, quantiles: Array) -> Array:
@@ -29,8 +30,11 @@ class Scorer:
 
     def monthly(self, quantiles: Array) -> Array:
         """The same for a station × month table."""
-        cell = self._wet.cell // WEEKS * MONTHS + dates_of(self._wet.day).month
-        return self._loss(quantiles, self._by_month, quantiles.take(cell))
+        return self._loss(quantiles, self._by_month, quantiles.take(self._station_months))
+
+    @cached_property
+    def _station_months(self) -> IntArray:
+        return self._wet.station_months()
 
     def _loss(self, quantiles: Array, days: Array, on_wet_days: Array) -> Array:
         above = np.maximum(self._wet.amount - on_wet_days, 0)

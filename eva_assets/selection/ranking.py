@@ -82,18 +82,23 @@ def rank(
 
 
 def skill(
-    validation: CrossValidation, cells: Sequence[Cell], holdouts: Sequence[Holdout]
+    validation: CrossValidation,
+    cells: Sequence[Cell],
+    holdouts: Sequence[Holdout],
+    baselines: dict[str, Losses] | None = None,
 ) -> pd.DataFrame:
     """One model's criteria, then each baseline's, with skill = 1 − model's loss / baseline's.
 
     Hold-outs on which the model could not be fitted are left out for the baselines too.
+    `baselines` may give their losses on all the hold-outs, if those are known already.
     """
     fitted = {cell.holdout for cell in cells if cell.error is None}
+    baselines = baselines if fitted.issuperset(holdouts) else None
     holdouts = [holdout for holdout in holdouts if holdout in fitted]
     rows = []
     for model in complete_losses(cells, holdouts).values():
         rows.append({"prediction": "model", **_criteria(model)})
-        baselines = baseline_losses(
+        baselines = baselines or baseline_losses(
             validation.record, holdouts, validation.scored, validation.level
         )
         for name, baseline in baselines.items():

@@ -1,12 +1,22 @@
 """What the days without an amount mean for the others, while the readers' batches are merged.
 
-Both functions change the table `merged` (position, date, low, high), by the table `marks`
-(position, date, kind), and return counts of the days that they leave out.
+Two functions change the table `merged` (position, date, amount), by the table `marks` (position,
+date, kind), and return counts of the days that they leave out.
 """
 
-from eva_assets.gauges.readers import Gap
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from eva_assets.gauges.readers import Batch, Gap
 from eva_assets.gauges.readers.batch import MULTI_DAY
-from eva_assets.store.connection import Connection
+from eva_assets.store.connection import Connection, connect, registered
+from eva_assets.store.spool import Days, frame_of, grouped, split
 
 # The longest that a gauge is taken to stay unread after the last day that says so.
 UNREAD_DAYS = 31
@@ -14,6 +24,51 @@ UNREAD_DAYS = 31
 LISTED_ZEROS = 30
 _EMPTY_YEAR = "unlisted day, in a year without any amount"
 _LISTS_DRY_DAYS = "unlisted day, in a year that lists its dry days"
+
+
+class Gaps(ExitStack):
+    """The gaps of all batches, in a database in `folder`. Most networks have none to heed."""
+
+    def __init__(self, folder: Path) -> None:
+        super().__init__()
+        self._path, self._has_unread, self._unlisted_dry = folder / "gaps.duckdb", False, False
+        self.left_out: Counter[str] = Counter()
+
+    @cached_property
+    def _connection(self) -> Connection:
+        connection = self.enter_context(connect(self._path))
+        connection.execute("CREATE TABLE gaps (station VARCHAR, date DATE, kind TINYINT)")
+        return connection
+
+    def add(self, batch: Batch) -> None:
+        self._unlisted_dry |= batch.unlisted_dry
+        if batch.gaps is not None and len(batch.gaps):
+            self._has_unread |= bool((batch.gaps["kind"] == Gap.UNREAD).any())
+            with registered(self._connection, batch=batch.gaps):
+                self._connection.execute("INSERT INTO gaps SELECT station, date, kind FROM batch")
+
+    def heeded(self, stations: Iterable[Days]) -> Iterable[Days]:
+        if not (self._has_unread or self._unlisted_dry):
+            return stations
+        return (days for group in grouped(stations) for days in self._heed(group))
+
+    def _heed(self, group: list[Days]) -> Iterator[Days]:
+        connection, frame, names = self._connection, frame_of(group), [one.station for one in group]
+        places = pd.DataFrame({"station": names, "position": np.arange(len(names))})
+        days = frame.assign(station=frame["station"].cat.codes.astype(np.int64))
+        with registered(connection, places=places, days=days):
+            connection.execute(
+                "CREATE OR REPLACE TEMP TABLE merged AS "
+                "SELECT station AS position, DATE '1970-01-01' + day AS date, amount FROM days;"
+                "CREATE OR REPLACE TEMP TABLE marks AS "
+                "SELECT position, date, kind FROM gaps JOIN places USING (station)"
+            )
+        self.left_out.update(drop_totals_after_unread_days(connection))
+        self.left_out.update(fill_dry_days(connection) if self._unlisted_dry else {})
+        query = "SELECT position, (date - DATE '1970-01-01')::INTEGER, amount FROM merged"
+        found = connection.execute(f"{query} ORDER BY 1, 2").fetchnumpy()
+        position, day, amount = map(np.asarray, found.values())
+        return split(names, np.bincount(position, minlength=len(names)), day, amount)
 
 
 def drop_totals_after_unread_days(connection: Connection) -> dict[str, int]:
@@ -48,15 +103,15 @@ def fill_dry_days(connection: Connection) -> dict[str, int]:
              open AS (SELECT *, year(date) AS year FROM calendar
                       ANTI JOIN merged USING (position, date)
                       ANTI JOIN (FROM marks WHERE kind <> {Gap.BLANK:d}) USING (position, date)),
-             years AS (SELECT position, year(date) AS year, count(*) FILTER (low > 0) AS wet,
-                              count(*) FILTER (low = 0) AS zeros FROM merged GROUP BY ALL)
+             years AS (SELECT position, year(date) AS year, count(*) FILTER (amount > 0) AS wet,
+                              count(*) FILTER (amount = 0) AS zeros FROM merged GROUP BY ALL)
         SELECT position, date, CASE
             WHEN zeros IS NULL THEN '{_EMPTY_YEAR}'
             WHEN zeros >= {LISTED_ZEROS}
                  AND zeros > least(wet, 2 * count(*) OVER (PARTITION BY position, year))
             THEN '{_LISTS_DRY_DAYS}' END AS reason
         FROM open LEFT JOIN years USING (position, year);
-        INSERT INTO merged SELECT position, date, 0, 0 FROM unlisted WHERE reason IS NULL
+        INSERT INTO merged SELECT position, date, 0 FROM unlisted WHERE reason IS NULL
         """
     )
     query = "SELECT reason, count(*) FROM unlisted WHERE reason IS NOT NULL GROUP BY 1"

@@ -13,6 +13,7 @@ from eva_assets.selection.holdouts import Holdout
 from eva_assets.store import schema
 from eva_assets.store.connection import in_pieces, registered, transaction
 from eva_assets.store.working import Stamp, WorkingStore, add, enter
+from eva_assets.tail.specification import Combination
 
 
 def write_cells(store: WorkingStore, stamp: Stamp, cells: Sequence[Cell]) -> None:
@@ -46,18 +47,20 @@ def write_rows(store: WorkingStore, stamp: Stamp, frame: pd.DataFrame) -> None:
         add(connection, stamp, {schema.CV_SCORES: frame})
 
 
-def read_cells(store: WorkingStore, stamp: Stamp, holdouts: Sequence[Holdout]) -> list[Cell]:
-    """The cells of these hold-outs that have been tried."""
+def read_cells(
+    store: WorkingStore, stamp: Stamp, holdouts: Sequence[Holdout], model: Combination | None = None
+) -> list[Cell]:
+    """The cells of these hold-outs that have been tried: of one model, or of all."""
     by_key, parse = {holdout.key: holdout for holdout in holdouts}, cache(parse_combination)
     with store.open() as connection:
         rows = connection.execute(
             "SELECT model, holdout, days, loss_by_year, error FROM cv_scores "
-            "WHERE fingerprint = ? AND list_contains(?, holdout)",
-            [stamp.fingerprint, list(by_key)],
+            "WHERE fingerprint = ? AND list_contains(?, holdout) AND model = coalesce(?, model)",
+            [stamp.fingerprint, list(by_key), model and combination_key(model)],
         ).fetchall()
     return [
-        Cell(parse(model), by_key[holdout], days, None if error else np.array(losses), error)
-        for model, holdout, days, losses, error in rows
+        Cell(parse(key), by_key[holdout], days, None if error else np.array(losses), error)
+        for key, holdout, days, losses, error in rows
     ]
 
 

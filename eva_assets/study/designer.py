@@ -8,8 +8,8 @@ from pathlib import Path
 from eva_assets.errors import FitError, InputError, StoreError
 from eva_assets.store import schema
 from eva_assets.store.design import design_from
+from eva_assets.store.records import series_from
 from eva_assets.store.results import Results, open_results
-from eva_assets.store.spans import series_from
 from eva_assets.study.settings.design import Request
 from eva_assets.tail.design import Design
 from eva_assets.tail.durations import DurationFitter, lack_of_room

@@ -5,29 +5,17 @@ worked out from the inputs alone, so a stored result is current exactly when it 
 fingerprint that today's inputs ask for.
 """
 
-import hashlib
-import json
 from dataclasses import dataclass, field
 from operator import attrgetter
 
-from pydantic import BaseModel
-
 from eva_assets import __version__
-from eva_assets.errors import InputError
 from eva_assets.store.working import Stamp
 from eva_assets.study import lineage
+from eva_assets.study.hashing import changed_meanwhile, digest
 from eva_assets.study.lineage import Step
 from eva_assets.study.loading import Study
 from eva_assets.study.outline import outline_hash
 from eva_assets.tail.specification import Combination
-
-
-def digest(*parts: object) -> str:
-    def plain(part: object) -> object:
-        return part.model_dump(mode="json") if isinstance(part, BaseModel) else repr(part)
-
-    text = json.dumps(parts, default=plain, sort_keys=True)
-    return hashlib.sha256(text.encode()).hexdigest()[:20]
 
 
 @dataclass(frozen=True)
@@ -73,7 +61,4 @@ class Fingerprints:
     def require_unchanged_files(self) -> None:
         changed = sorted(self.files.items() ^ self.study.input_hashes().items())
         if changed:
-            raise InputError(
-                f"{changed[0][0]} changed while it was being read, so nothing was stored. "
-                "Run again once it is complete."
-            )
+            raise changed_meanwhile(changed[0][0])

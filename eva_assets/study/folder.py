@@ -42,6 +42,11 @@ class Folder:
         return self.private / "dagster-shared"
 
     @property
+    def cache(self) -> Path:
+        """It may be deleted whenever no run is under way."""
+        return self.private / "cache"
+
+    @property
     def receipt(self) -> Path:
         return self.private / "receipt.json"
 

@@ -1,6 +1,6 @@
 """A study whose gauges are data frames, for the Python API."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -12,6 +12,7 @@ from eva_assets.study.folder import Folder
 from eva_assets.study.loading import Study
 from eva_assets.study.settings import Analysis, Data, FrameSettings, Settings
 from eva_assets.study.validation import validate
+from eva_assets.workers import Pool
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +39,9 @@ class FrameStudy(Study):
         settings = Settings.model_validate(dict(analysis) | alone | {"data": source})
         return cls(Folder(root), settings, observations, stations)
 
-    def read_observations(self) -> Iterator[Batch]:
+    def read_observations(
+        self, hashes: Mapping[str, str], processes: Callable[[], Pool]
+    ) -> Iterator[Batch]:
         return read_frame(self.observations, self.settings.data.reading)
 
     def read_stations(self) -> pd.DataFrame | None:

@@ -1,8 +1,7 @@
 """A study: a folder with an eva.toml, and the gauge files that it names."""
 
-import hashlib
 import tomllib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -17,17 +16,16 @@ from eva_assets.gauges.readers import (
     sidecars_of,
 )
 from eva_assets.study.folder import Folder
+from eva_assets.study.hashing import file_hash
 from eva_assets.study.inheritance import with_inherited_kind
+from eva_assets.study.rereading import GaugeFiles
 from eva_assets.study.settings import Settings
 from eva_assets.study.validation import validate
+from eva_assets.workers import Pool
 
 
-def file_hash(path: Path) -> str:
-    try:
-        with path.open("rb") as file:
-            return hashlib.file_digest(file, "sha256").hexdigest()
-    except OSError as error:
-        raise InputError(f"{path} cannot be read: {error.strerror}.") from error
+def _with_parents(path: Path) -> list[Path]:
+    return [path, *path.parents]
 
 
 @dataclass(frozen=True)
@@ -48,8 +46,13 @@ class Study:
             folder, with_inherited_kind(validate(Settings, table, str(folder.settings)), folder)
         )
 
-    def read_observations(self) -> Iterator[Batch]:
-        return read_observations(self.observation_files(), self.settings.data.reading)
+    def read_observations(
+        self, hashes: Mapping[str, str], processes: Callable[[], Pool]
+    ) -> Iterator[Batch]:
+        """Only files that are new since the last time, by their `hashes`, are parsed."""
+        known = {self.folder.root / name: value for name, value in hashes.items()}
+        files = GaugeFiles(self.folder.cache / "files", self.settings.data.reading)
+        return files.read(self.observation_files(), known, processes)
 
     def read_stations(self) -> pd.DataFrame | None:
         path = self.stations_file
@@ -95,11 +98,8 @@ class Study:
         met = listing and listing not in named and listing.resolve() in map(Path.resolve, matched)
         if listing and met and not self._holds_days(listing):
             own.append(listing)
-        files = [
-            path
-            for path in matched
-            if not any(path.resolve().is_relative_to(item.resolve()) for item in own)
-        ]
+        ours = {item.resolve() for item in own}
+        files = [path for path in matched if ours.isdisjoint(_with_parents(path.resolve()))]
         if not files:
             raise InputError("[data] observations matches no gauge file. Correct it in eva.toml.")
         return files

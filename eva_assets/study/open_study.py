@@ -1,9 +1,11 @@
 """A study as one run sees it: settings and file hashes taken once, and the store behind them."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,18 +13,23 @@ import pandas as pd
 from eva_assets import keys
 from eva_assets.gauges.temperature import read_temperatures
 from eva_assets.inla.nested import Posterior
+from eva_assets.progress import working
 from eva_assets.selection.cells import CrossValidation
 from eva_assets.selection.holdouts import Holdout, scored_stations
-from eva_assets.store import daily, encoding, schema, scores, spans
+from eva_assets.store import daily, encoding, records, schema, scores
 from eva_assets.store.schema import Table
+from eva_assets.store.spool import Days
 from eva_assets.store.working import Stamp, WorkingStore, rows_of
 from eva_assets.study import lineage
-from eva_assets.study.fingerprints import Fingerprints, digest
+from eva_assets.study.exclusions import including, without
+from eva_assets.study.fingerprints import Fingerprints
 from eva_assets.study.folder import Folder
+from eva_assets.study.hashing import digest
 from eva_assets.study.lineage import Step
 from eva_assets.study.loading import Study
 from eva_assets.study.settings import Settings
 from eva_assets.study.settings.model import fixed_by
+from eva_assets.study.staff import Staff
 from eva_assets.tail.calendar import dates_of
 from eva_assets.tail.fit import Fit
 from eva_assets.tail.law import Threshold
@@ -36,17 +43,7 @@ from eva_assets.tail.stages import STAGES, Exceedances
 from eva_assets.tail.totals import peak_record
 from eva_assets.tail.trend import YearlyExtremes
 from eva_assets.tail.warming import Rate, Temperatures, Warming
-from eva_assets.workers import Pool, Processes, Serial, available_cores
-
-# Refits times stations. Less work than this is done before worker processes have started.
-WORTH_A_POOL = 40_000
-# Every worker holds a copy of the record; by default, all the copies stay within this.
-WORKER_BYTES = 2_000_000_000
-# A worker that fits the regional model also holds its tables by year and its sparse factors.
-RECORDS_PER_WORKER = {"paper": 1, "regional": 2.5}
-
-# Told what is being done, how much of it is done, and how much there is.
-Progress = Callable[[str, int, int], None]
+from eva_assets.workers import Pool
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +51,8 @@ class OpenStudy:
     """Steps read each other's results through this, which refuses any that are out of date."""
 
     fingerprints: Fingerprints
-    progress: Progress = field(default=lambda *_: None)
+    # Work that has begun ahead of the step that needs it.
+    under_way: dict[Stamp, Any] = field(default_factory=dict, init=False)
 
     @classmethod
     def of(cls, study: Study) -> "OpenStudy":
@@ -106,17 +104,28 @@ class OpenStudy:
         return self.warming.applied(record) if self.warming else record
 
     def _calendar_record(self, doubtful: bool | None = None) -> Record:
-        stamp = self.stamp(lineage.CLEANED)
-        with self.store.open(stamp, self.stamp(lineage.FLAGS), daily=True) as connection:
-            stations = rows_of(connection, stamp, schema.STATIONS)
-            return daily.read_record(connection, stamp.fingerprint, stations, doubtful)
+        names, flags = self.names, self.read(lineage.FLAGS, schema.QUALITY_FLAGS)
+        doubted = flags[flags["doubtful"]]
+        with self._cleaned_days() as days:
+            if doubtful is not None:
+                days = (
+                    including(days, doubted[doubted["excluded"]])
+                    if doubtful
+                    else without(days, doubted)
+                )
+            return records.record_of(days, names)
 
     def _series_of(self, record: Record) -> Series:
+        names = self.names
+        with self._cleaned_days() as days:
+            return Series(len(names), records.spans_of(days, names), record.wet_days)
+
+    @contextmanager
+    def _cleaned_days(self) -> Iterator[Iterator[Days]]:
         stamp = self.stamp(lineage.CLEANED)
-        with self.store.open(stamp, daily=True) as connection:
+        with working("Loading the series"), self.store.open(stamp) as connection:
             stations = rows_of(connection, stamp, schema.STATIONS)
-            observed = spans.read_spans(connection, stamp.fingerprint, stations)
-        return Series(len(stations), observed, record.wet_days)
+            yield daily.read_cleaned(connection, stamp.fingerprint, stations)
 
     @cached_property
     def series(self) -> Series:
@@ -174,15 +183,25 @@ class OpenStudy:
         scored = scored_stations(self.names, self.settings.cv.stations)
         return CrossValidation(self.network, self.record, scored, self.settings.cv.level)
 
+    @cached_property
+    def _staff(self) -> Staff:
+        return Staff(self.settings.compute, fixed_by(self.settings.model, self.settings.grid).kind)
+
+    def processes(self) -> Pool:
+        """This machine's, for work that needs little memory."""
+        return self._staff.processes()
+
     def pool(self, refits: int) -> Pool:
-        """This machine's workers, for so many refits."""
-        count = self.settings.compute.workers
-        if count is None:
-            worth_it = refits * len(self.names) >= WORTH_A_POOL
-            kind = fixed_by(self.settings.model, self.settings.grid).kind
-            affordable = int(WORKER_BYTES / RECORDS_PER_WORKER[kind] / self.record.nbytes)
-            count = min(available_cores(), affordable) if worth_it else 1
-        return Processes(count) if count > 1 else Serial()
+        """This machine's processes, for so many refits."""
+        return self._staff.for_refits(refits * len(self.names), self.record.nbytes)
+
+    def widest_pool(self, refits: int) -> Pool:
+        """The Dask cluster, if one is set and has workers; otherwise `pool`."""
+        return self._staff.cluster or self.pool(refits)
+
+    def close(self) -> None:
+        """Ends its helper processes."""
+        self._staff.close()
 
     def posterior(self, stage: str, model: Combination) -> Posterior:
         frame = self.read(lineage.POSTERIORS[stage], schema.POSTERIORS[stage], model)

@@ -1,5 +1,6 @@
 """Days, as counts from 1970-01-01, placed in years, months and the model's 52 weeks."""
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +10,8 @@ from eva_assets.arrays import Array, IntArray
 WEEKS = 52
 MONTHS = 12
 MONTH_NAMES = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
+# Calendars are worked out in whole pages of so many days, so that few different ones are needed.
+_PAGE = 8192
 
 
 class Dates(NamedTuple):
@@ -26,15 +29,20 @@ def dates_of(day: IntArray, year_starts: int = 1) -> Dates:
     """
     if not len(day):
         return Dates(day, day, day)
-    first = int(day.min())
-    span = np.arange(first, int(day.max()) + 1).astype("datetime64[D]")
+    first, stop = (int(end) // _PAGE * _PAGE for end in (day.min(), day.max() + _PAGE))
+    row = day.astype(np.intp) - first
+    return Dates._make(table.take(row) for table in _calendar(first, stop, year_starts))
+
+
+@lru_cache(64)
+def _calendar(first: int, stop: int, year_starts: int) -> Dates:
+    span = np.arange(first, stop).astype("datetime64[D]")
     year = span.astype("datetime64[Y]")
     week = np.clip(((span - year).astype(int) - 1) // 7, 0, WEEKS - 1)
     month = span.astype("datetime64[M]").astype(int) % MONTHS
-    row = day - first
     carried = (month + 1 >= year_starts) & (year_starts > 1)
     years = (year.astype(int) + 1970 + carried).astype(np.int16)
-    return Dates(years[row], month.astype(np.int8)[row], week.astype(np.int8)[row])
+    return Dates(years, month.astype(np.int8), week.astype(np.int8))
 
 
 def _days_by_week_and_month() -> Array:

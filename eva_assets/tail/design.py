@@ -13,6 +13,7 @@ from eva_assets.tail.places import Places
 from eva_assets.tail.prediction import Band, Prediction
 from eva_assets.tail.sliding import sliding_factor, weiss_factor
 from eva_assets.tail.warming import Warming
+from eva_assets.workers import Pool
 
 
 class DesignBands(NamedTuple):
@@ -66,7 +67,12 @@ class Design:
         return design_bands(own, durations, self.factors)
 
     def own_levels(
-        self, places: Places | None, days: int, periods: Sequence[float], intervals: bool = True
+        self,
+        places: Places | None,
+        days: int,
+        periods: Sequence[float],
+        intervals: bool = True,
+        pool: Pool | None = None,
     ) -> Band:
         """What one duration's fit says, whatever the others do."""
         estimate, growth = replace(self.estimates[days], months_with_data=self.months), 1.0
@@ -77,5 +83,5 @@ class Design:
                 estimate, warming_sd=estimate.power * self.warming.sd(self.further_degrees)
             )
             growth = self.warming.growth(self.further_degrees)
-        powered = Prediction(estimate, places).return_levels(periods)
+        powered = Prediction(estimate, places, pool).return_levels(periods)
         return Band(*(growth * part ** (1 / estimate.power) for part in powered))

@@ -94,7 +94,7 @@ class DurationFitter:
     """Adds durations to a `design` that has one day. `series` is as observed; `pool` resamples."""
 
     network: Network
-    series: Series
+    series: Series | None
     year_starts: int
     design: Design
     pool: Pool | None = None
@@ -106,12 +106,13 @@ class DurationFitter:
         if found.estimate is None:
             return found
         own = replace(self.design, estimates={days: found.estimate})
-        return found._replace(levels=own.own_levels(None, days, periods))
+        return found._replace(levels=own.own_levels(None, days, periods, pool=self.pool))
 
     def fitted(self, days: int) -> Duration:
         design = self.design
         if fault := lack_of_room(days, design.months):
             return Duration(None, error=fault)
+        assert self.series is not None, "only one day needs no series"
         record = peak_record(self.series, days, self.year_starts)
         found = Duration(None, Maxima.of(record, design.months), len(record.wet_days.day))
         record = powered(design.warming.applied(record) if design.warming else record, days)

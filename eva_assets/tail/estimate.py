@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from eva_assets.arrays import BoolArray
+from eva_assets.progress import working
 from eva_assets.tail.extremes import Clusters
 from eva_assets.tail.fit import Fit
 from eva_assets.tail.model import Model, Resample, StageEstimate
@@ -13,10 +14,10 @@ from eva_assets.tail.places import Places
 from eva_assets.tail.record import Record
 from eva_assets.tail.resampling import Resampler, effective_years, resample_numbers
 from eva_assets.tail.specification import Combination
-from eva_assets.workers import Pool, Serial
+from eva_assets.workers import Pool, Serial, in_order
 
 RESAMPLES = 200
-RESAMPLES_PER_TASK = 10
+RESAMPLES_PER_TASK = 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +35,10 @@ class Estimate:
     # The model was fitted to the amounts to this power, and predicts those.
     power: float = 1.0
 
+    def __getstate__(self) -> dict[str, object]:
+        """A worker builds the model anew."""
+        return {name: value for name, value in vars(self).items() if name != "model"}
+
     @cached_property
     def model(self) -> Model:
         return Network(self.stations).model(self.combination.smoothing)
@@ -46,7 +51,11 @@ def estimate(
     clusters = Clusters.of(record, fit.law, network.model(fit.combination.smoothing).cluster_level)
     numbers = resample_numbers(record, count)
     tasks = [numbers[i : i + RESAMPLES_PER_TASK] for i in numbers[::RESAMPLES_PER_TASK]]
-    done = dict((pool or Serial()).map(Resampler(network, record, fit, clusters), tasks))
+    resamples: list[Resample] = []
+    with working("Resampling years", len(numbers), "refits") as work:
+        for found in in_order(pool or Serial(), Resampler(network, record, fit, clusters), tasks):
+            resamples += found
+            work.advance(len(found))
     stages = tuple(
         StageEstimate(
             posterior.means.latent,
@@ -63,6 +72,6 @@ def estimate(
         fit.combination,
         stages,
         clusters.extremal_index(),
-        [resample for task in tasks for resample in done[task]],
+        resamples,
         effective_years(record),
     )

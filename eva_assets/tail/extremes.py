@@ -4,6 +4,7 @@ P(no day of the season exceeds y) = exp(θ · Σ log(1 − S_day(y))), where the
 the share of extreme days that begin a storm and do not merely continue one.
 """
 
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -12,11 +13,14 @@ from eva_assets.arrays import Array, BoolArray
 from eva_assets.tail.calendar import DAYS, WEEKS
 from eva_assets.tail.law import DailyLaw
 from eva_assets.tail.record import Record
+from eva_assets.tail.storm_rates import StormRates, storms_above
 
 # Clustering weakens as the level rises, so it is measured well above the threshold.
 CLUSTER_LEVEL = 0.995
 # Extreme days at one station at most this far apart belong to one storm.
 RUN_DAYS = 2
+# So many levels are sought together: their tables by week then fit in the processor's cache.
+LEVELS_AT_ONCE = 640
 
 
 class Clusters(NamedTuple):
@@ -49,65 +53,45 @@ class AnnualMaximum(NamedTuple):
 
     def storms_above(self, amount: Array) -> Array:
         """The expected number of storms a year above each place's `amount`."""
-        survival = np.minimum(self.law.survival(amount[:, None]), 1 - 1e-12)
-        rate: Array = -self.extremal_index * (np.log1p(-survival) @ (DAYS @ self.months))
-        return rate
+        return storms_above(self.law, self.extremal_index * (DAYS @ self.months), amount)
 
     def return_period(self, amount: Array) -> Array:
         with np.errstate(divide="ignore"):
             return -1 / np.expm1(-self.storms_above(amount))
 
     def return_level(self, period: float, tolerance: float = 1e-9) -> Array:
-        """The amount exceeded in a year with probability 1/period, by the Illinois method.
+        return self.return_levels([period], tolerance)[:, 0]
 
-        If all days were alike the level would be one daily quantile, so it lies between that
-        quantile's lowest and highest weekly value.
+    def return_levels(self, periods: Sequence[float] | Array, tolerance: float = 1e-9) -> Array:
+        """By place and period: the amount exceeded in a year with probability 1/period.
+
+        `tolerance` is relative, in the number of storms above it.
         """
-        days, target = DAYS @ self.months, -np.log1p(-1 / period)
-        daily = self.law.quantile(np.exp(-target / self.extremal_index / days.sum()))[:, days > 0]
+        target = _storms_a_year(periods)
+        return np.concatenate([one.amounts_at(target, tolerance) for _, one in self._rates(target)])
 
-        def miss(amount: Array) -> Array:
-            return np.log(np.maximum(self.storms_above(amount) / target, 1e-30))
+    def steepness(self, levels: Array) -> Array:
+        """How the logarithm of the storms a year changes with that of each of `levels`."""
+        parts = (one.steepness(levels[rows]) for rows, one in self._rates(levels[0]))
+        return np.concatenate(list(parts))
 
-        older, newer = daily.max(axis=1), daily.min(axis=1)
-        older_miss, newer_miss = miss(older), miss(newer)
-        # Only where the lowest quantile is 0 can it fall short: any rain at all is that rare.
-        settled = newer_miss <= 0
-        for _ in range(100):
-            settled |= (np.abs(newer_miss) < tolerance) | (np.abs(newer - older) <= 1e-12 * newer)
-            if settled.all():
-                break
-            gap = np.where(settled, 1.0, newer_miss - older_miss)
-            guess = np.where(settled, newer, newer - newer_miss * (newer - older) / gap)
-            guess_miss = miss(guess)
-            crossed = guess_miss * newer_miss < 0
-            older = np.where(crossed, newer, older)
-            older_miss = np.where(crossed, newer_miss, older_miss / 2)
-            newer, newer_miss = guess, guess_miss
-        return newer
+    def levels_near(
+        self, periods: Sequence[float] | Array, guess: Array, steepness: Array
+    ) -> Array:
+        """`return_levels` to about 0.1%, from a similar law's levels and their steepness."""
+        target = _storms_a_year(periods)
+        return np.concatenate(
+            [one.amounts_near(target, guess[at], steepness[at]) for at, one in self._rates(target)]
+        )
 
-    def steepness(self, level: Array) -> Array:
-        """How the logarithm of the storms a year changes with that of each place's `level`."""
-        return np.asarray(np.log(self._rate(1.01 * level) / self._rate(level)) / np.log(1.01))
+    def _rates(self, levels: Array) -> Iterator[tuple[slice, StormRates]]:
+        """For a few places at a time, each with as many `levels` to seek."""
+        step = max(LEVELS_AT_ONCE // max(len(levels), 1), 1)
+        days = self.extremal_index * (DAYS @ self.months)
+        for first in range(0, len(self.law.median_excess), step):
+            rows = slice(first, first + step)
+            yield rows, StormRates(self.law.at(rows), days)
 
-    def level_near(self, period: float, guess: Array, steepness: Array) -> Array:
-        """`return_level` to about 0.1%, by secants from a similar law's level and its steepness."""
-        target = -np.log1p(-1 / period)
-        lost, settled = (guess <= 0) | (steepness > -0.1), np.zeros(len(guess), bool)
-        level, slope = np.where(lost, 1.0, guess), np.where(lost, -1.0, steepness)
-        miss = np.log(self._rate(level) / target)
-        step = np.clip(-miss / slope, -1, 1)
-        for _ in range(5):
-            level = np.where(settled, level, level * np.exp(step))
-            earlier, miss = miss, np.log(self._rate(level) / target)
-            slope = np.minimum((miss - earlier) / np.where(step == 0, np.inf, step), -0.1)
-            step = np.clip(-miss / slope, -1, 1)
-            close = ~settled & (np.abs(miss) < 0.05) & (np.abs(step) < 0.02)
-            level, settled = np.where(close, level * np.exp(step), level), settled | close
-            if (settled | lost).all():
-                break
-        lost |= ~settled
-        return np.where(lost, self.return_level(period, 5e-3), level) if lost.any() else level
 
-    def _rate(self, amount: Array) -> Array:
-        return np.maximum(self.storms_above(amount), 1e-300)
+def _storms_a_year(periods: Sequence[float] | Array) -> Array:
+    return -np.log1p(-1 / np.asarray(periods, float))

@@ -1,11 +1,11 @@
 """The distribution of one day's rain, at each place and week."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.special import gammaincc, gammainccinv
 
-from eva_assets.arrays import Array
+from eva_assets.arrays import Array, IntArray
 
 
 def excess_quantile(survival: Array, median: Array, tail_index: float | Array) -> Array:
@@ -57,6 +57,15 @@ class DailyLaw:
     @property
     def tail_indices(self) -> Array:
         return np.broadcast_to(self.tail_index, self.median_excess.shape)
+
+    def at(self, places: slice | IntArray) -> "DailyLaw":
+        threshold, varies = self.threshold, np.ndim(self.tail_index) > 0
+        return DailyLaw(
+            replace(threshold, mean=threshold.mean[places], amount=threshold.amount[places]),
+            self.exceedance_probability[places],
+            self.median_excess[places],
+            self.tail_indices[places] if varies else self.tail_index,
+        )
 
     def quantile(self, level: float) -> Array:
         """The amount that a day exceeds with probability 1 − level; 0 where rain is rarer."""

@@ -1,26 +1,31 @@
 """Quantiles and return levels with their intervals, at the stations or anywhere else."""
 
 from collections.abc import Callable, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
 from scipy.spatial import KDTree
 
 from eva_assets.arrays import Array, BoolArray
+from eva_assets.progress import working
 from eva_assets.tail.calendar import monthly_mean
-from eva_assets.tail.estimate import Estimate
+from eva_assets.tail.estimate import RESAMPLES_PER_TASK, Estimate
 from eva_assets.tail.extremes import AnnualMaximum
 from eva_assets.tail.law import DailyLaw
 from eva_assets.tail.model import Resample
 from eva_assets.tail.places import Places
 from eva_assets.tail.resampling import interval_offsets
 from eva_assets.tail.stages import law_of
+from eva_assets.tail.storm_rates import ROUGH
+from eva_assets.workers import Pool, Serial, in_order
 
 # At two ranges the correlation is 0.14: the nearest gauge says almost nothing about the place.
 FAR_RANGES = 2.0
 # The periods between which a band of return levels is read backwards.
 PERIOD_LADDER = 1 + np.geomspace(0.01, 1e6, 33)
+
+Measure = Callable[[AnnualMaximum], Array]
 
 
 class Band(NamedTuple):
@@ -34,10 +39,15 @@ class Band(NamedTuple):
 class Prediction:
     """What an estimate says at `places`; by default, at the stations it was fitted on."""
 
-    def __init__(self, estimate: Estimate, places: Places | None = None) -> None:
-        self.estimate = estimate
+    def __init__(
+        self, estimate: Estimate, places: Places | None = None, pool: Pool | None = None
+    ) -> None:
+        self.estimate, self._asked, self._pool = estimate, places, pool or Serial()
         self.places = estimate.stations if places is None else places
         self._predictor = estimate.model.predictor(estimate.stages, places)
+
+    def __reduce__(self) -> tuple[type["Prediction"], tuple[Estimate, Places | None]]:
+        return Prediction, (self.estimate, self._asked)
 
     @cached_property
     def nearest_gauge_km(self) -> Array:
@@ -50,7 +60,7 @@ class Prediction:
 
     @cached_property
     def annual(self) -> AnnualMaximum:
-        return self._annual(None)
+        return self.annual_of(None)
 
     @property
     def law(self) -> DailyLaw:
@@ -59,27 +69,21 @@ class Prediction:
     def monthly_quantiles(self, levels: Sequence[float]) -> Band:
         """By place, month and level; NaN in months with no data anywhere."""
 
-        def measure(annual: AnnualMaximum) -> Array:
-            return np.stack([monthly_mean(annual.law.quantile(level)) for level in levels], -1)
-
-        known = self.estimate.months_with_data[:, None]
-        return Band(*(np.where(known, part, np.nan) for part in self._band(measure)))
+        measure, known = partial(_monthly, levels=levels), self.estimate.months_with_data[:, None]
+        band = self._band(measure(self.annual), measure)
+        return Band(*(np.where(known, part, np.nan) for part in band))
 
     def return_levels(self, periods: Sequence[float] | Array) -> Band:
         """By place and period, for the months with data."""
-        own = [self.annual.return_level(period) for period in periods]
-        starts = list(zip(periods, own, map(self.annual.steepness, own), strict=True))
+        estimate, own = self.estimate, self.annual.return_levels(periods)
         # The paper's one-day intervals have been published to the last digit of the slower search.
-        cold = self.estimate.combination.smoothing.kind == "paper" and self.estimate.power == 1
-
-        def measure(annual: AnnualMaximum) -> Array:
-            if annual is self.annual:
-                return np.stack(own, -1)
-            if cold:
-                return np.stack([annual.return_level(period, 5e-3) for period in periods], -1)
-            return np.stack([annual.level_near(*start) for start in starts], -1)
-
-        return self._band(measure)
+        cold = estimate.combination.smoothing.kind == "paper" and estimate.power == 1
+        if cold or not estimate.resamples:
+            search = partial(AnnualMaximum.return_levels, tolerance=ROUGH)
+        else:
+            steepness = self.annual.steepness(own)
+            search = partial(AnnualMaximum.levels_near, guess=own, steepness=steepness)
+        return self._band(own, partial(search, periods=periods))
 
     def return_periods(self, amounts: Sequence[float]) -> Band:
         """By place and amount. The limits are the periods at which the levels' band reaches it."""
@@ -97,28 +101,52 @@ class Prediction:
         upper = [read_back(curve, np.log(0.01), np.inf) for curve in levels.lower]
         return Band(value, np.minimum(lower, value), np.maximum(upper, value))
 
-    def _band(self, measure: Callable[[AnnualMaximum], Array]) -> Band:
+    def _band(self, value: Array, measure: Measure) -> Band:
         """Student's interval for the logarithm, from the spread of the resamples.
 
         The small shift keeps the logarithm finite in dry seasons, where a quantile can be 0.
         """
-        value, resamples = measure(self.annual), self.estimate.resamples
+        resamples = self.estimate.resamples
         if not resamples:
             return Band(value, np.full_like(value, np.nan), np.full_like(value, np.nan))
         shift = 0.1 * self.estimate.model.typical_amount(self.estimate.stages[0])
-        total, squares = np.zeros_like(value), np.zeros_like(value)
-        for resample in resamples:
-            deviation = np.log((measure(self._annual(resample)) + shift) / (value + shift))
-            total += deviation
-            squares += deviation * deviation
+        sums, spread = np.zeros((2, *value.shape)), _Spread(self, measure, value + shift, shift)
+        firsts = range(0, len(resamples), RESAMPLES_PER_TASK)
+        with working("Working out intervals", len(resamples), "resamples") as work:
+            for first, part in zip(firsts, in_order(self._pool, spread, firsts), strict=True):
+                sums += part
+                work.advance(min(RESAMPLES_PER_TASK, len(resamples) - first))
+        total, squares = sums
         variance = np.maximum(squares - total * total / len(resamples), 0) / (len(resamples) - 1)
         years, warming_sd = self.estimate.effective_years, self.estimate.warming_sd
         down, up = interval_offsets(total / len(resamples), variance, years, warming_sd)
         lower, upper = (value + (value + shift) * np.expm1(step) for step in (down, up))
         return Band(value, np.maximum(lower, 0), upper)
 
-    def _annual(self, resample: Resample | None) -> AnnualMaximum:
+    def annual_of(self, resample: Resample | None) -> AnnualMaximum:
         probability = self.estimate.combination.threshold_probability
         law = law_of(self._predictor.surfaces(resample), probability)
         extremal_index = (resample or self.estimate).extremal_index
         return AnnualMaximum(law, extremal_index, self.estimate.months_with_data)
+
+
+def _monthly(annual: AnnualMaximum, levels: Sequence[float]) -> Array:
+    return np.stack([monthly_mean(annual.law.quantile(level)) for level in levels], -1)
+
+
+class _Spread(NamedTuple):
+    """Over some resamples, the sums of log((measure + shift) / centre) and of its square."""
+
+    prediction: Prediction
+    measure: Measure
+    centre: Array
+    shift: float
+
+    def __call__(self, first: int) -> Array:
+        sums, prediction = np.zeros((2, *self.centre.shape)), self.prediction
+        for resample in prediction.estimate.resamples[first : first + RESAMPLES_PER_TASK]:
+            measured = self.measure(prediction.annual_of(resample))
+            deviation = np.log((measured + self.shift) / self.centre)
+            sums[0] += deviation
+            sums[1] += deviation * deviation
+        return sums

@@ -12,6 +12,8 @@ from eva_assets.tail.calendar import MONTHS, WEEKS, dates_of
 STRAY_SHARE = 0.1
 # A year with less of its season than this may well have missed its wettest day.
 COMPLETE = 0.8
+# To keep most of more days than this, a mask is quicker than a list of them, and far smaller.
+MANY_DAYS = 20_000
 
 
 class WetDays(NamedTuple):
@@ -32,12 +34,34 @@ class WetDays(NamedTuple):
         return cls(cell, year, day.astype(np.int32), amount)
 
     def select(self, chosen: BoolArray) -> "WetDays":
+        if len(chosen) > MANY_DAYS and np.count_nonzero(chosen) > len(chosen) / 2:
+            return WetDays._make(column[chosen] for column in self)
         rows = np.flatnonzero(chosen)
         return WetDays._make(column.take(rows) for column in self)
 
+    def within(self, years: BoolArray | None, stations: BoolArray | None) -> "WetDays":
+        """The days that the chosen years and stations have in common. None chooses all."""
+        days = self
+        if stations is not None and not stations.all():
+            # A station's days stand together, so no day has to be looked at.
+            edges = np.searchsorted(self.cell, WEEKS * np.arange(len(stations) + 1, dtype=np.int32))
+            days = days.select(np.repeat(stations, np.diff(edges)))
+        return days if years is None or years.all() else days.select(years.take(days.year))
+
+    def station_months(self) -> IntArray:
+        """station·12 + month, for each day."""
+        return self.cell // WEEKS * np.intp(MONTHS) + dates_of(self.day).month
+
     def above(self, table: Array) -> "WetDays":
         """The days above the amount that `table` gives for their station and week."""
-        return self.select(self.amount > table.ravel()[self.cell])
+        return self.select(self.amount > table.take(self.cell))
+
+
+class Shortlist(NamedTuple):
+    """The wet days above `floor`. They hold all that lie above any higher table."""
+
+    floor: Array
+    days: WetDays
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +80,12 @@ class Sample:
     yearly_days: Array
     years: BoolArray | None = None
     year_weights: Array | None = None
+    shortlist: Shortlist | None = None
+
+    def above(self, table: Array) -> WetDays:
+        listed = self.shortlist
+        serves = listed and np.all(table >= listed.floor, where=self.wet > 0)
+        return (listed.days if listed and serves else self.wet_days).above(table)
 
 
 @dataclass(frozen=True, eq=False)
@@ -142,23 +172,31 @@ class Record:
         The tables are summed from what is chosen, never by subtracting what is not, so that not
         even a rounding error carries over from the rest.
         """
-        wet_days, rows = self.wet_days, slice(None) if years is None else years
-        if years is not None:
-            wet_days = wet_days.select(years[wet_days.year])
+        wet_days, rows = (
+            self.wet_days.within(years, stations),
+            slice(None) if years is None else years,
+        )
         tables = [t[rows].sum(axis=0) for t in (self.days, self.wet, self.total, self.log_total)]
         if stations is not None:
-            wet_days = wet_days.select(np.repeat(stations, WEEKS)[wet_days.cell])
             tables = [np.where(stations[:, None], table, 0.0) for table in tables]
         return Sample(
             tables[0], tables[1], tables[2], float(tables[3].sum()), wet_days, self.days, years
         )
 
-    def reweighted(self, year_weights: Array) -> Sample:
+    def reweighted(self, year_weights: Array, shortlist: Shortlist | None = None) -> Sample:
         """Every year counted as often as its weight says."""
         days, wet, total, logs = (
             np.tensordot(year_weights, table, 1)
             for table in (self.days, self.wet, self.total, self.log_total)
         )
         return Sample(
-            days, wet, total, float(logs.sum()), self.wet_days, self.days, None, year_weights
+            days,
+            wet,
+            total,
+            float(logs.sum()),
+            self.wet_days,
+            self.days,
+            None,
+            year_weights,
+            shortlist,
         )

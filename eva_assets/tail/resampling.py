@@ -13,6 +13,7 @@ the refits fall short of the estimate by about as much as the estimate falls sho
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy.special import ndtri, stdtrit
@@ -22,7 +23,7 @@ from eva_assets.tail.extremes import Clusters
 from eva_assets.tail.fit import Fit
 from eva_assets.tail.model import Model, Resample
 from eva_assets.tail.network import Network
-from eva_assets.tail.record import Record
+from eva_assets.tail.record import Record, Shortlist
 from eva_assets.tail.stages import StageData, Surface, chain
 
 # With fewer years than this, their spread says next to nothing, and no interval is given.
@@ -30,6 +31,8 @@ FEWEST_YEARS = 3
 SEED = 2017
 # Years count 1 ± this. Just under 1, so that no refit is ever left without data.
 SWING = 0.98
+# A refit's threshold is seldom below this share of the fit's, so most days need not be looked at.
+SHORTLISTED = 0.7
 
 
 def effective_years(record: Record) -> float:
@@ -73,6 +76,11 @@ class Resampler:
         model = self.network.model(self.fit.combination.smoothing)
         return [self._one(model, np.random.default_rng([SEED, number])) for number in numbers]
 
+    @cached_property
+    def _shortlist(self) -> Shortlist:
+        floor = SHORTLISTED * self.fit.law.threshold.amount
+        return Shortlist(floor, self.record.wet_days.above(floor))
+
     def _one(self, model: Model, generator: np.random.Generator) -> Resample:
         weights = year_weights(len(self.record.years), generator)
         perturbed, refits = model.perturbed(self.fit.posteriors, generator), []
@@ -82,5 +90,5 @@ class Resampler:
             return model.surface(data.stage, refits[-1], data.gamma)
 
         probability = self.fit.combination.threshold_probability
-        chain(self.record.reweighted(weights), probability, fit_stage)
+        chain(self.record.reweighted(weights, self._shortlist), probability, fit_stage)
         return perturbed.finish(refits, self.clusters.extremal_index(weights))

@@ -126,9 +126,9 @@ def threshold_of(gamma: Surface, probability: float) -> Threshold:
 
 
 def exceedances_of(sample: Sample, threshold: Threshold) -> Exceedances:
-    days = sample.wet_days.above(threshold.amount)
+    days = sample.above(threshold.amount)
     if sample.year_weights is not None:
-        return Exceedances(threshold, days, sample.year_weights[days.year])
+        return Exceedances(threshold, days, sample.year_weights.take(days.year))
     if len(days.amount) < FEWEST_EXCEEDANCES:
         raise FitError(
             f"Too few exceedances: {len(days.amount)} days lie above the threshold at "

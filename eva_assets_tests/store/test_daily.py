@@ -10,7 +10,7 @@ import pytest
 
 from eva_assets.errors import InputError
 from eva_assets.gauges.readers import ReadOptions, read_frame
-from eva_assets.store import staging
+from eva_assets.store import spool, staging
 from eva_assets.study.frames import FrameStudy
 from eva_assets.study.open_study import OpenStudy
 from eva_assets.study.steps import cleaning, reading
@@ -31,7 +31,7 @@ def cleaned(folder, observations=OBSERVATIONS, stations=STATIONS, units="mm", **
 
 
 def test_the_record_is_that_of_the_kept_days_in_any_order_and_in_pieces(tmp_path, monkeypatch):
-    monkeypatch.setattr(staging, "ROWS_AT_ONCE", 3000)
+    monkeypatch.setattr(spool, "ROWS_AT_ONCE", 3000)
     shuffled = pd.concat([OBSERVATIONS, OBSERVATIONS[:9]]).sample(frac=1, random_state=1)
     rules = [
         {"stations": [studies.HOSTILE[5]], "from": "1969-12-30", "to": "1970-01-02", "reason": "a"},

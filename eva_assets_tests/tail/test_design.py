@@ -84,8 +84,8 @@ def test_the_levels_of_totals_are_passed_as_often_as_they_say(days):
 @pytest.mark.parametrize("period", [1.001, 2, 1000])
 @pytest.mark.parametrize("off", [0, 0.3, 0.9, 1.5])
 def test_a_level_found_from_a_guess_is_the_level(annual, period, off):
-    exact = annual.return_level(period)
-    found = annual.level_near(period, off * exact, 1.3 * annual.steepness(exact))
+    exact = annual.return_levels([period])
+    found = annual.levels_near([period], off * exact, 1.3 * annual.steepness(exact))
     np.testing.assert_allclose(found, exact, rtol=3e-3)
 
 

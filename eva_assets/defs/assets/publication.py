@@ -16,8 +16,8 @@ from eva_assets.defs.metadata import materialised, table, warn_unless
 from eva_assets.results import audit
 from eva_assets.store import schema
 from eva_assets.study import lineage
-from eva_assets.study.fingerprints import digest
 from eva_assets.study.folder import Folder
+from eva_assets.study.hashing import digest
 from eva_assets.study.open_study import OpenStudy
 from eva_assets.study.publication import last_publication
 from eva_assets.study.steps import publishing

@@ -12,7 +12,7 @@ from eva_assets.defs.metadata import materialised, table, warn_unless
 from eva_assets.results.audit import Verdict
 from eva_assets.selection.ranking import skill
 from eva_assets.study import lineage
-from eva_assets.study.fingerprints import digest
+from eva_assets.study.hashing import digest
 from eva_assets.study.open_study import OpenStudy, ranking_mark
 from eva_assets.study.steps import ranking
 

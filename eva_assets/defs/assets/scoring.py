@@ -14,6 +14,7 @@ from eva_assets.defs.instance.ownership import Tenant
 from eva_assets.defs.metadata import materialised
 from eva_assets.defs.scope import Scope
 from eva_assets.errors import FitError, StoreError
+from eva_assets.progress import working
 from eva_assets.selection.cells import Cell
 from eva_assets.selection.holdouts import Holdout
 from eva_assets.study import lineage
@@ -52,14 +53,14 @@ def cv_scores(context: dg.AssetExecutionContext, study: OpenStudy) -> Events:
     """
     # An output would mark the whole range with one status, so each cell reports for itself.
     wanted, tags = _wanted(partitions.chosen(context), study), _provenance(context, study)
-    failed, done = [], 0
-    for cells in scoring.score_cells(study, wanted):
-        with batched(context.instance):
-            for cell in cells:
-                _report(context, cell, tags)
-        failed += [cell for cell in cells if cell.error]
-        done += len(cells)
-        study.progress("Cross-validation", done, len(wanted))
+    failed = []
+    with working("Cross-validation", len(wanted), "cells") as work:
+        for cells in scoring.score_cells(study, wanted):
+            with batched(context.instance):
+                for cell in cells:
+                    _report(context, cell, tags)
+            failed += [cell for cell in cells if cell.error]
+            work.advance(len(cells))
     if failed:
         raise CellsFailed(
             f"{len(failed)} of {len(wanted)} cells failed; cv_ranking will leave their models "

@@ -8,8 +8,8 @@ from pathlib import Path
 import dagster as dg
 
 from eva_assets.defs.scope import Scope
-from eva_assets.study.fingerprints import digest
 from eva_assets.study.folder import PRIVATE, Folder
+from eva_assets.study.hashing import digest
 
 _RESIDENT = "resident"
 

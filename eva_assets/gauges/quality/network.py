@@ -23,12 +23,26 @@ FEWEST_WET_DAYS_LEFT = 0.1
 class Faults:
     """`flags` has `station`, `day`, `precip_mm` and `rule`, sorted by station and day.
 
-    `odd_amounts` has `station` and the fields of `OddAmounts`. `unflagged_wet_days` is a count.
+    `odd_amounts` has `station` and the fields of `OddAmounts`. `gauges` has `station` and the
+    count of its `unflagged_wet_days`.
     """
 
     flags: pd.DataFrame
     odd_amounts: pd.DataFrame
-    unflagged_wet_days: int
+    gauges: pd.DataFrame
+
+    @classmethod
+    def joined(cls, parts: Sequence["Faults"]) -> "Faults":
+        """Of different gauges. There must be one at least."""
+        tables = zip(*(vars(part).values() for part in parts), strict=True)
+        filled = ([frame for frame in frames if len(frame)] or frames[:1] for frames in tables)
+        whole = (pd.concat(frames) for frames in filled)
+        return cls(*(t.sort_values("station", kind="stable", ignore_index=True) for t in whole))
+
+    def renumbered(self, rows: IntArray) -> "Faults":
+        """Station i becomes `rows[i]`, or is dropped if that is negative."""
+        tables = (t.assign(station=rows[t["station"].to_numpy(int)]) for t in vars(self).values())
+        return Faults(*(table[table["station"] >= 0] for table in tables))
 
     def excludable(self, rules: Sequence[str]) -> list[str]:
         """`rules`, less the faults of whole files if next to no rain would be left without them.
@@ -36,35 +50,48 @@ class Faults:
         A fit to the few days that escaped would hide the fault; a warning names it instead.
         """
         wet = self.flags["rule"][self.flags["precip_mm"] > 0]
-        left = self.unflagged_wet_days + (~wet.isin(rules)).sum()
+        left = self.gauges["unflagged_wet_days"].sum() + (~wet.isin(rules)).sum()
         enough = left >= FEWEST_WET_DAYS_LEFT * (left + wet.isin(FILE_FAULTS).sum())
         return [rule for rule in rules if enough or rule not in FILE_FAULTS]
 
 
-def find_faults(load: Load, points: Array, *, block_size: int = 100) -> Faults:
-    """Checks every gauge. `points` has a row for each, in km.
+def find_faults(
+    load: Load, points: Array, only: Sequence[int] | None = None, *, block_size: int = 100
+) -> Faults:
+    """Checks every gauge, or `only` some. `points` has a row for each, in km.
 
     `load(rows)` returns those gauges' readings in any order, as `station` (a row of `points`),
     `day` (since 1970-01-01) and `precip_mm`. It is asked for at most `block_size` gauges at once;
     the result does not depend on that number.
     """
-    flags, oddities, wet_days = [], [], 0
-    for station, checked in _check_network(load, points, block_size):
+    flags, oddities, wet_days = [], [], []
+    for station, checked in _check_network(load, points, only, block_size):
         flags += [(station, finding) for finding in checked.findings]
         oddities += [(station, *astuple(oddity)) for oddity in checked.oddities]
-        wet_days += int(np.count_nonzero(checked.record.amounts > 0))
+        wet_days.append((station, np.count_nonzero(checked.record.amounts > 0)))
     columns = ["station", *(field.name for field in fields(OddAmounts))]
-    return Faults(_table(flags), pd.DataFrame(sorted(oddities), columns=columns), wet_days)
+    gauges = pd.DataFrame(sorted(wet_days), columns=["station", "unflagged_wet_days"])
+    return Faults(_table(flags), pd.DataFrame(sorted(oddities), columns=columns), gauges)
 
 
-def _check_network(load: Load, points: Array, block_size: int) -> Iterator[tuple[int, Checked]]:
-    """Walks the leaves of a k-d tree, so that a block shares most neighbours with the last."""
+def neighbourhoods(points: Array) -> dict[int, IntArray]:
+    """For each gauge, the others on which its faults depend, nearest first.
+
+    The gauges come as the leaves of a k-d tree do, so that a run of them shares most neighbours.
+    """
     if not len(points):
-        return
+        return {}
     tree = KDTree(points)
     nearest = nearest_gauges(tree)
+    return {gauge: nearest[gauge] for gauge in tree.indices.tolist()}
+
+
+def _check_network(
+    load: Load, points: Array, only: Sequence[int] | None, block_size: int
+) -> Iterator[tuple[int, Checked]]:
+    nearest = neighbourhoods(points)
     held: dict[int, Checked] = {}
-    for block in _batches(tree.indices, block_size):
+    for block in _batches(np.array(list(nearest) if only is None else only, int), block_size):
         needed = np.unique(np.concatenate([block, *(nearest[station] for station in block)]))
         held = {station: held[station] for station in needed.tolist() if station in held}
         for batch in _batches(needed[~np.isin(needed, list(held))], block_size):

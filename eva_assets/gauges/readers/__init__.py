@@ -6,9 +6,12 @@ what the columns mean, with the help of `providers`, and `days` turns the cells 
 """
 
 from eva_assets.gauges.readers.batch import Batch, Gap, Notice
+from eva_assets.gauges.readers.completion import completed
 from eva_assets.gauges.readers.files import find_files, sidecars_of
 from eva_assets.gauges.readers.options import Columns, ReadOptions
 from eva_assets.gauges.readers.reading import (
+    names_of,
+    read_file,
     read_frame,
     read_observations,
     read_station_frame,
@@ -22,8 +25,11 @@ __all__ = [
     "Gap",
     "Notice",
     "ReadOptions",
+    "completed",
     "find_files",
     "names_in",
+    "names_of",
+    "read_file",
     "read_frame",
     "read_observations",
     "read_station_frame",

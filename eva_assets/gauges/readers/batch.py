@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import IntEnum
+from functools import cache
 from typing import NamedTuple
 
 import pandas as pd
@@ -43,11 +44,13 @@ class Notice(NamedTuple):
     message: str
 
 
+@cache
 def no_days() -> pd.DataFrame:
     types = {"station": "str", "date": "datetime64[s]", "precip_mm": "float64", "line": "int64"}
     return pd.DataFrame({name: pd.Series(dtype=kind) for name, kind in types.items()})
 
 
+@cache
 def no_stations() -> pd.DataFrame:
     types = {"station": "str", "lon": "float64", "lat": "float64"}
     return pd.DataFrame({name: pd.Series(dtype=kind) for name, kind in types.items()})
@@ -63,6 +66,9 @@ class Batch:
     station that is only named has no coordinates. `gaps` has station, date and a `Gap` as kind,
     for the days that bear on others, which may lie in other files. With `unlisted_dry`, those are
     all the listed days without an amount.
+
+    Two fields serve `completed`, which sees all files. `columns` has the keys of a table of days
+    that begins here. `open_days` has sub-daily readings of days that may go on in another table.
     """
 
     source: str
@@ -72,3 +78,5 @@ class Batch:
     gaps: pd.DataFrame | None = None
     unlisted_dry: bool = False
     notices: tuple[Notice, ...] = ()
+    columns: tuple[str, ...] | None = None
+    open_days: pd.DataFrame | None = None

@@ -24,7 +24,9 @@ class Cells:
     def of(cls, column: pd.Series | NDArray[Any]) -> "Cells":
         if isinstance(column.dtype, pd.CategoricalDtype):
             categories = pd.Categorical(column)
-            codes, values = categories.codes, np.asarray(categories.categories)
+            codes, used = pd.factorize(categories.codes)
+            codes = np.where(used < 0, -1, np.cumsum(used >= 0) - 1)[codes]
+            values = np.asarray(categories.categories)[used[used >= 0]]
         else:
             codes, distinct = pd.factorize(column)
             values = np.asarray(distinct)

@@ -32,13 +32,13 @@ from eva_assets.gauges.readers.versions import superseded_lines
 class DayReader:
     """Streams one table. A row is used, counted under a reason, or refused with its line."""
 
-    def __init__(self, header: Header, options: ReadOptions, totals: DayTotals) -> None:
+    def __init__(self, header: Header, options: ReadOptions) -> None:
         self.header, layout = layout_of(header, options)
         self._table, self._layout, self._options = self.header.table, layout, options
         provider = layout.provider
         self._dates = DateReader(self.header, layout, provider.date_order or options.date_order)
         self._amounts = AmountReader(options, provider)
-        self._timing, self._totals = Timing(self.header, layout), totals
+        self._timing, self._totals = Timing(self.header, layout), DayTotals(options)
         self._inspector = Inspector(self.header, layout, options)
         self._flags = UnknownFlags(self.header, layout.watches)
         self._superseded = superseded_lines(self.header, layout)

@@ -21,6 +21,8 @@ from eva_assets.gauges.readers.text import line_blocks
 
 _SEPARATORS = ("\t", ";", ",", "|", " ")
 _TAIL_BYTES = 2**18
+# With so many bytes for each column, its cells repeat enough to be read quicker as categories.
+CATEGORY_BYTES = 2**18
 _OPEN_QUOTE = (
     "a quotation mark opens and does not close. Remove or close it; "
     "if the file is cut short, copy it again."
@@ -105,19 +107,21 @@ class DelimitedText:
         """The rows of a block, or None if it ends inside quotes."""
         # One more name than the header has, so that a row with too many fields shows.
         names = self.separator.join(map(str, range(width + 1))).encode() + b"\n"
+        # A row of text keeps pandas from reading the category 007 as the number 7.
+        text_row = self.separator.join("x" * (width + 1)).encode() + b"\n"
+        repetitive = len(block) >= CATEGORY_BYTES * (len(columns) + 1)
         try:
             chunk = pd.read_csv(
-                io.BytesIO(names + block),
+                io.BytesIO(names + text_row + block),
                 sep=r"\s+" if self.separator == " " else self.separator,
                 usecols=range(width + 1) if self.separator == " " else [*columns, width],
-                # Not "category", under which pandas reads the id 007 as the number 7.
-                dtype=object,
+                dtype="category" if repetitive else object,
                 index_col=False,
                 na_filter=False,
                 skip_blank_lines=False,
                 skipinitialspace=True,
                 low_memory=False,
-            )
+            ).iloc[1:]
         except pd.errors.ParserError as error:
             if "EOF inside string" in str(error):
                 return None

@@ -1,6 +1,7 @@
 """Readings of part of a day, summed to whole days."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -20,7 +21,6 @@ class DayTotals:
 
     def __init__(self, options: ReadOptions) -> None:
         self._end, self._dry = options.day_end_minute, options.unlisted_days == "dry"
-        self._waiting: list[pd.DataFrame] = []
 
     def add(self, source: str, readings: pd.DataFrame) -> Batch:
         readings = self._on_the_clock(_in_order(readings))
@@ -31,13 +31,13 @@ class DayTotals:
             # A log of wet periods alone cannot show that a day is whole, except by lying within it.
             days["whole"] |= ~edge & days["usable"]
         waits = edge & ~days["whole"]
-        self._waiting.append(readings.merge(days.loc[waits, _STATION_DAY]).assign(source=source))
-        return self._batch(source, days[~waits])
+        open_days = readings.merge(days.loc[waits, _STATION_DAY]).assign(source=source)
+        return replace(self._batch(source, days[~waits]), open_days=open_days)
 
-    def finish(self) -> Iterator[Batch]:
-        if not self._waiting:
+    def finish(self, open_days: Sequence[pd.DataFrame]) -> Iterator[Batch]:
+        if not open_days:
             return
-        readings = _in_order(pd.concat(self._waiting).astype({"station": "str"}))
+        readings = _in_order(pd.concat(open_days).astype({"station": "str"}))
         sources = readings.groupby(_STATION_DAY)["source"].first().to_numpy()
         for source, days in _sums(readings).groupby(sources):
             yield self._batch(str(source), days)

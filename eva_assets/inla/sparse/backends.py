@@ -1,18 +1,18 @@
 """The two libraries that can compute a sparse Cholesky factor."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from typing import Protocol
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import SuperLU, splu
+from scipy.sparse.linalg import splu
 from threadpoolctl import ThreadpoolController
 
 from eva_assets.arrays import IntArray
 from eva_assets.errors import FitError
-
-NOT_DEFINITE = "the posterior precision is not positive definite"
+from eva_assets.inla.sparse.fronts import NOT_DEFINITE, Columns, Multifrontal, cut
+from eva_assets.inla.sparse.panels import Panel
 
 
 class Backend(Protocol):
@@ -20,14 +20,14 @@ class Backend(Protocol):
 
     name: str
 
-    def __init__(self, pattern: sparse.csc_array) -> None: ...
+    def __init__(self, pattern: sparse.csc_array, panels: Sequence[Panel]) -> None: ...
 
     @staticmethod
     def order(matrix: sparse.csc_array) -> IntArray:
         """An order of the rows that keeps the factor sparse."""
 
-    def lower(self, matrix: sparse.csc_array) -> sparse.csc_array:
-        """The triangular L with L·Lᵀ = matrix."""
+    def columns(self, matrix: sparse.csc_array) -> Iterable[Columns]:
+        """Each panel of the triangular L with L·Lᵀ = matrix."""
 
 
 class Cholmod:
@@ -35,10 +35,10 @@ class Cholmod:
 
     name = "cholmod"
 
-    def __init__(self, pattern: sparse.csc_array) -> None:
+    def __init__(self, pattern: sparse.csc_array, panels: Sequence[Panel]) -> None:
         from sksparse import cholmod
 
-        self._libraries = ThreadpoolController()
+        self._panels, self._libraries = panels, ThreadpoolController()
         self._failure = cholmod.CholmodNotPositiveDefiniteError
         self._factor = cholmod.analyze(
             sparse.csc_matrix(pattern), mode="supernodal", ordering_method="natural"
@@ -55,34 +55,35 @@ class Cholmod:
             return Scipy.order(matrix)
         return np.array(analysis.P())
 
-    def lower(self, matrix: sparse.csc_array) -> sparse.csc_array:
+    def columns(self, matrix: sparse.csc_array) -> Iterable[Columns]:
         try:
             with _serial(self._libraries):
-                return sparse.csc_array(self._factor.cholesky(sparse.csc_matrix(matrix)).L())
+                lower = sparse.csc_array(self._factor.cholesky(sparse.csc_matrix(matrix)).L())
         except self._failure as error:
             raise FitError(NOT_DEFINITE) from error
+        # CHOLMOD pads its factor with zeros of its own, which may lie outside the panels.
+        lower.eliminate_zeros()
+        return [cut(lower, panel) for panel in self._panels]
 
 
-class Scipy:
-    """SciPy's SuperLU. Without pivoting, a symmetric matrix's U is D·Lᵀ."""
+class Scipy(Multifrontal):
+    """SciPy's LAPACK on each front, in the order that its SuperLU finds.
+
+    SuperLU's own factorisation takes three times as long: it can use neither the symmetry nor an
+    earlier analysis.
+    """
 
     name = "scipy"
-
-    def __init__(self, pattern: sparse.csc_array) -> None:
-        """SuperLU's analysis cannot be kept from one matrix to the next."""
 
     @staticmethod
     def order(matrix: sparse.csc_array) -> IntArray:
         """Multiple minimum degree."""
-        return np.argsort(_symmetric_lu(matrix, "MMD_AT_PLUS_A").perm_c)
-
-    def lower(self, matrix: sparse.csc_array) -> sparse.csc_array:
-        factors = _symmetric_lu(matrix, "NATURAL")
-        pivots, lower = factors.U.diagonal(), sparse.csc_array(factors.L)
-        if not (pivots > 0).all() or (factors.perm_r != np.arange(len(pivots))).any():
-            raise FitError(NOT_DEFINITE)
-        lower.data *= np.repeat(np.sqrt(pivots), np.diff(lower.indptr))
-        return lower
+        options = {"SymmetricMode": True}
+        try:
+            factors = splu(matrix, "MMD_AT_PLUS_A", diag_pivot_thresh=0.0, options=options)
+        except RuntimeError as error:
+            raise FitError(NOT_DEFINITE) from error
+        return np.argsort(factors.perm_c)
 
 
 def has_cholmod() -> bool:
@@ -106,10 +107,3 @@ def _serial(libraries: ThreadpoolController) -> Iterator[None]:
                 restore.callback(set_levels, runtime.dynlib.omp_get_max_active_levels())
                 set_levels(0)
         yield
-
-
-def _symmetric_lu(matrix: sparse.csc_array, ordering: str) -> SuperLU:
-    try:
-        return splu(matrix, ordering, diag_pivot_thresh=0.0, options={"SymmetricMode": True})
-    except RuntimeError as error:
-        raise FitError(NOT_DEFINITE) from error

@@ -10,8 +10,9 @@ from scipy.linalg.lapack import dtrtri
 
 from eva_assets.arrays import Array, IntArray
 from eva_assets.errors import FitError
-from eva_assets.inla.sparse.backends import NOT_DEFINITE, Backend
-from eva_assets.inla.sparse.panels import Panel, panels_of
+from eva_assets.inla.sparse.backends import Backend
+from eva_assets.inla.sparse.fronts import NOT_DEFINITE, places_in_front
+from eva_assets.inla.sparse.panels import panels_of
 
 
 class Block(NamedTuple):
@@ -32,9 +33,9 @@ class Analysis:
         self._matrix = matrix[self.order][:, self.order].sorted_indices()
         entries = self._matrix.tocoo()
         self._diagonal = np.flatnonzero(entries.row == entries.col)
-        self._backend = backend(self._matrix)
+        self._backend = backend(self._matrix, self.panels)
         self.triangle = sparse.csc_array(sparse.tril(self._matrix))
-        self.places = [_places(self.triangle, panel)[1] for panel in self.panels]
+        self.places = [places_in_front(self.triangle, panel)[1] for panel in self.panels]
 
     def of_similar(self, matrix: sparse.csc_array) -> "Analysis":
         """For another Q, without analysing it again if its pattern is the same."""
@@ -51,13 +52,14 @@ class Analysis:
     def factorise(self, diagonal: Array) -> "Cholesky":
         matrix = self._matrix.copy()
         matrix.data[self._diagonal] += diagonal[self.order]
-        lower = self._backend.lower(matrix)
-        # A back end pads its factor with zeros of its own, which may lie outside the panels.
-        lower.eliminate_zeros()
-        log_determinant = 2 * float(np.log(lower.diagonal()).sum())
+        blocks, log_determinant = [], 0.0
+        for triangle, below in self._backend.columns(matrix):
+            log_determinant += 2 * float(np.log(triangle.diagonal()).sum())
+            inverse = dtrtri(triangle, lower=1)[0]
+            blocks.append(Block(inverse.T @ inverse, below @ inverse))
         if not np.isfinite(log_determinant):
             raise FitError(NOT_DEFINITE)
-        return Cholesky(self, [_block(lower, panel) for panel in self.panels], log_determinant)
+        return Cholesky(self, blocks, log_determinant)
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,23 +115,3 @@ def _extended(known: Array, block: Block) -> Array:
     front[width:, :width], front[:width, width:] = cross, cross.T
     front[width:, width:] = known
     return front
-
-
-def _places(lower: sparse.csc_array, panel: Panel) -> tuple[slice, IntArray]:
-    """The entries of the panel's columns, and their flat places in a columns × front array."""
-    starts, front = lower.indptr[panel.own.start : panel.own.stop + 1], panel.front
-    entries = slice(starts[0], starts[-1])
-    in_front = np.empty(lower.shape[0], dtype=np.intp)
-    in_front[front] = np.arange(len(front))
-    offsets = np.repeat(len(front) * np.arange(len(starts) - 1), np.diff(starts))
-    return entries, offsets + in_front.take(lower.indices[entries])
-
-
-def _block(lower: sparse.csc_array, panel: Panel) -> Block:
-    width = panel.own.stop - panel.own.start
-    entries, places = _places(lower, panel)
-    flat = np.zeros(width * (width + len(panel.below)))
-    flat[places] = lower.data[entries]
-    columns = flat.reshape(width, -1).T
-    inverse = dtrtri(columns[:width], lower=1)[0]
-    return Block(inverse.T @ inverse, columns[width:] @ inverse)

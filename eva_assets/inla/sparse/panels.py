@@ -29,6 +29,10 @@ class Panel(NamedTuple):
     in_parent: IntArray
 
     @property
+    def width(self) -> int:
+        return int(self.own.stop - self.own.start)
+
+    @property
     def front(self) -> IntArray:
         return np.concatenate([np.arange(self.own.start, self.own.stop), self.below])
 

@@ -6,15 +6,20 @@ import numpy as np
 import pandas as pd
 from scipy.spatial import KDTree
 
-from eva_assets.arrays import BoolArray, IntArray
+from eva_assets.arrays import BoolArray
 from eva_assets.errors import InputError
-from eva_assets.gauges.quality import RULES, find_faults
+from eva_assets.gauges.quality import RULES
+from eva_assets.progress import counted
 from eva_assets.results.left_out import BY_QUALITY, BY_USER, why_nothing_is_left
 from eva_assets.results.warnings.wording import some
 from eva_assets.store import daily, schema
+from eva_assets.store.files import scratch
+from eva_assets.store.spool import Spool
 from eva_assets.store.working import add, replaced, rows_of
 from eva_assets.study import lineage
+from eva_assets.study.exclusions import Exclusions, without
 from eva_assets.study.open_study import OpenStudy
+from eva_assets.study.rechecking import Gauges, checked
 from eva_assets.study.settings import MM_PER_UNIT, Stretch
 from eva_assets.study.station_ids import require_known, require_placed
 
@@ -22,18 +27,19 @@ from eva_assets.study.station_ids import require_known, require_placed
 def flag(study: OpenStudy) -> pd.DataFrame:
     raw, places = study.stamp(lineage.RAW), study.places()
     exclude, quality = study.settings.exclude, study.settings.quality
-    observed = study.read(lineage.RAW, schema.RAW_STATIONS)["station"]
+    counts = study.read(lineage.RAW, schema.RAW_STATIONS)
+    observed = counts["station"]
     require_placed(observed, set(places.names), exclude)
     require_known("[[exclude]]", exclude, {*places.names, *observed})
     require_known("[[quality.keep]]", quality.keep, set(places.names))
     gauged = pd.Index(places.names).isin(observed)
     names = np.array(places.names, dtype=object)[gauged]
 
-    def load(rows: IntArray) -> pd.DataFrame:
+    with scratch(study.folder.private) as folder:
         with study.store.open(raw) as connection:
-            return daily.RawDays(connection, raw.fingerprint, exclude).load(names.tolist(), rows)
-
-    faults = find_faults(load, places.points[gauged])
+            days = daily.read_raw(connection, raw.fingerprint, counts)
+            spool = Spool.of_days(folder / "days", map(Exclusions(exclude).applied, days))
+        faults = checked(study, Gauges(spool, names.tolist(), places.points[gauged]))
     found, odd = faults.flags, faults.odd_amounts
     amount = found["precip_mm"] / MM_PER_UNIT[study.settings.data.units]
     flags = pd.DataFrame(
@@ -57,20 +63,24 @@ def clean(study: OpenStudy) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Returns the stations with their record lengths, and the count of all rows left out."""
     raw, listed, flagged = map(study.stamp, (lineage.RAW, lineage.STATIONS, lineage.FLAGS))
     stamp, points = study.stamp(lineage.CLEANED), study.places().points
-    exclude = study.settings.exclude
+    exclusions, mm_per_unit = (
+        Exclusions(study.settings.exclude),
+        MM_PER_UNIT[study.settings.data.units],
+    )
     with (
         study.store.open(raw, listed, flagged, daily=True) as connection,
         replaced(connection, stamp),
     ):
-        days = daily.RawDays(connection, raw.fingerprint, exclude)
-        observed = rows_of(connection, raw, schema.RAW_STATIONS)
-        days.write_cleaned(observed, stamp.fingerprint, MM_PER_UNIT[study.settings.data.units])
+        flags = rows_of(connection, flagged, schema.QUALITY_FLAGS)
+        faulty, counts = flags[flags["excluded"]], rows_of(connection, raw, schema.RAW_STATIONS)
+        days = map(exclusions.applied, daily.read_raw(connection, raw.fingerprint, counts))
+        kept = counted("Cleaning the series", without(days, faulty), len(counts), "gauges")
+        daily.write_cleaned(connection, kept, stamp.fingerprint, mm_per_unit)
         stations = rows_of(connection, listed, schema.LISTED_STATIONS).merge(
             daily.record_lengths(connection, stamp.fingerprint), how="left", on="station"
         )
         stations = stations.fillna({"days": 0, "wet_days": 0})
-        flags = rows_of(connection, flagged, schema.QUALITY_FLAGS)
-        removed = _left_out(exclude, days.excluded_counts(), flags[flags["excluded"]])
+        removed = _left_out(exclusions, faulty)
         if not stations["days"].any():
             raise InputError(why_nothing_is_left(removed))
         stations["nearest_gauge_km"] = KDTree(points[stations["days"] > 0]).query(points)[0]
@@ -90,10 +100,8 @@ def _require_daily_amounts(flags: pd.DataFrame) -> None:
         )
 
 
-def _left_out(
-    exclude: Sequence[Stretch], by_exclusion: dict[int, int], faulty: pd.DataFrame
-) -> pd.DataFrame:
-    rows = [(BY_USER, exclude[i].reason, n) for i, n in by_exclusion.items()]
+def _left_out(exclusions: Exclusions, faulty: pd.DataFrame) -> pd.DataFrame:
+    rows = [(BY_USER, stretch.reason, n) for stretch, n in exclusions.counts()]
     rows += [(BY_QUALITY, str(r), n) for r, n in faulty["rule"].value_counts().items()]
     return pd.DataFrame(rows, columns=list(schema.LEFT_OUT.columns))
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from eva_assets.progress import counted
 from eva_assets.results import audit, observed, trend
 from eva_assets.results.audit import Verdict
 from eva_assets.results.design import DESIGN_PERIODS, design_table
@@ -44,11 +45,13 @@ def fit_durations(study: OpenStudy, durations: Sequence[int]) -> dict[int, Frame
     design, periods, known = _one_day(study), _periods(study), _known_levels(study)
     of_durations, of_resamples = _pools(study, durations)
     year_starts = study.observed.year_starts
-    fitter = DurationFitter(study.network, study.series, year_starts, design, of_resamples)
+    series = study.series if max(durations) > 1 else None
+    fitter = DurationFitter(study.network, series, year_starts, design, of_resamples)
     unknown = tuple(sorted({*periods} - {*known["period_years"]}))
     tasks = [(days, periods if days > 1 else unknown) for days in sorted(durations, reverse=True)]
     done = {}
-    for (days, own), duration in of_durations.map(fitter, tasks):
+    fitted = of_durations.map(fitter, tasks)
+    for (days, own), duration in counted("Design rainfall", fitted, len(tasks), "durations"):
         frames = duration_frames(days, duration)
         if maxima := Maxima.of(study.observed, design.months) if days == 1 else duration.maxima:
             table = observed.maxima_table(maxima, study.observed.years, study.names)
@@ -87,8 +90,9 @@ def _pools(study: OpenStudy, durations: Sequence[int]) -> tuple[Pool, Pool]:
     """For the durations, and for each one's resamples. Only one of the two has workers."""
     longer = sum(days > 1 for days in durations)
     refits = 3 * resamples_for(study.settings.predict.resamples) * longer
-    pool = study.pool(refits) if longer else Serial()
-    return (Serial(), pool) if study.record.nbytes > LARGE_RECORD_BYTES else (pool, Serial())
+    pool = study.widest_pool(max(refits, study.settings.predict.resamples))
+    whole = longer > 1 and study.record.nbytes <= LARGE_RECORD_BYTES
+    return (pool, Serial()) if whole else (Serial(), pool)
 
 
 def _periods(study: OpenStudy) -> tuple[float, ...]:

@@ -17,11 +17,11 @@ from eva_assets.tail.prediction import Prediction
 def resample(study: OpenStudy) -> tuple[dict[Table, pd.DataFrame], Verdict]:
     """Returns the tables, and the check that they passed."""
     selected, data, predict = study.selected(), study.settings.data, study.settings.predict
-    fit, pool = study.fit(selected), study.pool(3 * predict.resamples)
+    fit, pool = study.fit(selected), study.widest_pool(3 * predict.resamples)
     estimated = estimate(study.network, study.record, fit, predict.resamples, pool)
     if study.warming:
         estimated = replace(estimated, warming_sd=study.warming.sd())
-    prediction, model = Prediction(estimated), study.network.model(selected.smoothing)
+    prediction, model = Prediction(estimated, pool=pool), study.network.model(selected.smoothing)
     monthly = predictions.monthly_quantiles(prediction, predict.levels)
     curves = predictions.return_curves(prediction, predict.return_periods)
     verdict = min(

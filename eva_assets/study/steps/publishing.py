@@ -8,6 +8,7 @@ from filelock import FileLock
 
 from eva_assets import __version__
 from eva_assets.errors import StoreError
+from eva_assets.progress import working
 from eva_assets.results import audit
 from eva_assets.results.warnings import warnings_of
 from eva_assets.store import schema
@@ -23,6 +24,7 @@ from eva_assets.study.publication import Publication, last_publication, report_m
 from eva_assets.study.steps import design
 
 
+@working("Publishing")
 def publish_results(study: OpenStudy) -> dict[Table, pd.DataFrame]:
     """Returns the provenance and the warnings."""
     added: dict[Table, pd.DataFrame] = {}
@@ -42,6 +44,7 @@ def publish_results(study: OpenStudy) -> dict[Table, pd.DataFrame]:
     return added
 
 
+@working("Writing the report")
 def write_report(study: OpenStudy) -> str:
     """Returns the mark of the publication that it shows."""
     from eva_assets.report.page import render

@@ -7,6 +7,7 @@ import pandas as pd
 
 from eva_assets.errors import InputError
 from eva_assets.gauges.readers import Batch, names_in
+from eva_assets.progress import working
 from eva_assets.store import schema
 from eva_assets.store.staging import Staged, staged
 from eva_assets.study import lineage
@@ -14,10 +15,11 @@ from eva_assets.study.open_study import OpenStudy
 from eva_assets.study.station_ids import in_use, require_placed
 
 
+@working("Storing the readings")
 def read_observations(study: OpenStudy) -> Staged:
     def batches() -> Iterator[Batch]:
         try:
-            yield from study.source.read_observations()
+            yield from study.source.read_observations(study.fingerprints.files, study.processes)
         finally:
             study.fingerprints.require_unchanged_files()
 

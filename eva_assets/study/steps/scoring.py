@@ -19,14 +19,18 @@ SAVE_SECONDS = 2.0
 def list_holdouts(study: OpenStudy) -> list[Holdout]:
     cv, scored = study.settings.cv, study.cross_validation.scored
     found = holdouts_of(study.record, study.names, scored, cv.station_folds, cv.year_folds)
+    # Helpers that start now are ready by the time that there are refits for them.
+    study.pool(3 * study.settings.predict.resamples)
     study.write(lineage.HOLDOUTS, {schema.HOLDOUTS: scores.holdouts_frame(found)})
     adopt_released_scores(study)
     return found
 
 
-def tried_cells(study: OpenStudy, holdouts: Sequence[Holdout]) -> list[Cell]:
-    """On today's data and settings, whether they failed or not."""
-    return scores.read_cells(study.store, study.stamp(lineage.SCORES), holdouts)
+def tried_cells(
+    study: OpenStudy, holdouts: Sequence[Holdout], model: Combination | None = None
+) -> list[Cell]:
+    """On today's data and settings, whether they failed or not. By default, of all models."""
+    return scores.read_cells(study.store, study.stamp(lineage.SCORES), holdouts, model)
 
 
 def score_cells(

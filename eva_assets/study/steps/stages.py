@@ -3,6 +3,7 @@
 import pandas as pd
 
 from eva_assets.inla.nested import Posterior
+from eva_assets.progress import working
 from eva_assets.results import audit, predictions
 from eva_assets.results.audit import Verdict
 from eva_assets.store import encoding, schema
@@ -18,7 +19,7 @@ def fit_stage(study: OpenStudy, stage: str, model: Combination) -> Posterior:
         data = stages.wet_amounts(study.sample)
     else:
         data = stages.StageData(stage, study.sample, study.exceedances(model), _gamma(study, model))
-    with stages.naming_stage(stage):
+    with working(f"Fitting the {stage} stage"), stages.naming_stage(stage):
         posterior = study.network.model(model.smoothing).fit(data)
     study.write(lineage.POSTERIORS[stage], encoding.posterior_frames(stage, posterior), model)
     return posterior

@@ -11,9 +11,9 @@ from scipy import sparse
 from eva_assets.inla.sparse.backends import Cholmod
 
 matrix = sparse.csc_array(np.eye(400) + 1)
-backend = Cholmod(matrix)
+backend = Cholmod(matrix, [])
 before = len(os.listdir("/proc/self/task"))
-backend.lower(matrix)
+backend.columns(matrix)
 print(len(os.listdir("/proc/self/task")) - before)
 """
 

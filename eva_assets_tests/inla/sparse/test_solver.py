@@ -94,9 +94,9 @@ def test_averages_on_one_curvature_share_their_factorisations():
     factorised = []
 
     class Counting(Scipy):
-        def lower(self, matrix):
+        def columns(self, matrix):
             factorised.append(matrix.shape)
-            return super().lower(matrix)
+            return super().columns(matrix)
 
     effect = Matern(scattered(300), 50)
     design, weight, linear = problem(effect)

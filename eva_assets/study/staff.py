@@ -1,0 +1,47 @@
+"""Which processes do a run's heavy work, as [compute] says or the machine allows."""
+
+from functools import cached_property
+
+from eva_assets.study.settings.running import Compute
+from eva_assets.tail.specification import Kind
+from eva_assets.workers import Crew, DaskCluster, Pool, Serial, available_cores
+
+# Refits times stations. Less work than this is done before another process has started.
+WORTH_A_POOL = 10_000
+# Every helper holds a copy of the record; by default, all the copies stay within this.
+HELPER_BYTES = 2_000_000_000
+# One that fits the regional model also holds its tables by year and its sparse factors.
+RECORDS_PER_HELPER = {"paper": 1.5, "regional": 4}
+# By default, for reading and checking. Each needs some hundred megabytes.
+MOST_READERS = 8
+_MODULES = (
+    "eva_assets.tail.durations",
+    "eva_assets.selection.comparison",
+    "eva_assets.results.calibration",
+)
+
+
+class Staff:
+    """The helpers stay until it is closed, so that only the first step has to start them."""
+
+    def __init__(self, compute: Compute, kind: Kind) -> None:
+        self._compute, self._kind, self._crew = compute, kind, Crew(_MODULES)
+
+    def processes(self) -> Pool:
+        return self._of(self._compute.workers or min(available_cores(), MOST_READERS))
+
+    def for_refits(self, work: int, record_bytes: int) -> Pool:
+        helpers = int(HELPER_BYTES / RECORDS_PER_HELPER[self._kind] / max(record_bytes, 1))
+        usual = min(available_cores(), 1 + helpers) if work >= WORTH_A_POOL else 1
+        return self._of(self._compute.workers or usual)
+
+    @cached_property
+    def cluster(self) -> DaskCluster | None:
+        cluster = DaskCluster(self._compute.scheduler) if self._compute.scheduler else None
+        return cluster if cluster and cluster.is_ready() else None
+
+    def close(self) -> None:
+        self._crew.close()
+
+    def _of(self, count: int) -> Pool:
+        return self._crew.of(count) if count > 1 else Serial()
