@@ -1,13 +1,14 @@
 """Whole commands as a user runs them: wall time, and peak memory summed over all their processes.
 
 `reading` compares reading and checking germany_south with the same for ten times its rows.
-`national` is `eva run` on 3,000 simulated stations × 30 years.
+`national` is `eva run` on simulated stations × 30 years, with the defaults unless `--paper`.
 """
 
 import argparse
 import subprocess
 import sys
 import tempfile
+from dataclasses import replace
 from pathlib import Path
 from time import monotonic, sleep
 
@@ -27,6 +28,7 @@ CLEAN = [
     "import sys, pathlib, reference; reference.clean(pathlib.Path(sys.argv[1]))",
 ]
 NATIONAL = Simulation(0, 3000, ungauged=0, years=30, side_km=1500.0, short_share=0.0)
+PAPER_AND_ONE_DAY = '[model]\nkind = "paper"\n[design]\ndurations_days = [1]\n'
 
 
 def resident_bytes(parent: psutil.Process) -> int:
@@ -79,25 +81,37 @@ def tenfold_germany(root: Path) -> Path:
     return own_study(root, pd.concat(listed))
 
 
-def national(root: Path, settings: str) -> None:
-    for first in range(0, NATIONAL.stations, 100):
-        days = demo.observations(NATIONAL, range(first, first + 100)).round({"precip_mm": 1})
-        days.to_csv(root / f"part{first:04}.csv", index=False)
-    with (own_study(root, demo.stations(NATIONAL)) / "eva.toml").open("a") as file:
+def write_simulated(simulation: Simulation, folder: Path) -> None:
+    """A file for each hundred stations, and the list of them."""
+    folder.mkdir(parents=True, exist_ok=True)
+    for first in range(0, simulation.stations, 100):
+        own = range(first, min(first + 100, simulation.stations))
+        days = demo.observations(simulation, own).round({"precip_mm": 1})
+        days.to_csv(folder / f"part{first:05}.csv", index=False)
+    demo.stations(simulation).to_csv(folder / "stations.csv", index=False)
+
+
+def national(root: Path, stations: int, settings: str) -> None:
+    """The stations lie as close together whatever their number."""
+    side_km = NATIONAL.side_km * (stations / NATIONAL.stations) ** 0.5
+    simulation = replace(NATIONAL, stations=stations, side_km=side_km)
+    write_simulated(simulation, root)
+    with (own_study(root, demo.stations(simulation)) / "eva.toml").open("a") as file:
         file.write(settings)
-    measure("eva run, 3,000 simulated stations", [*EVA, "run"], root)
+    measure(f"eva run, {stations:,} simulated stations", [*EVA, "run"], root)
     exported = [*EVA, "export", str(root), "monthly_quantiles"]
     with subprocess.Popen(exported, stdout=subprocess.PIPE) as process:
         found = pd.read_csv(process.stdout)
-    truth = NATIONAL.monthly_quantiles(0.998).ravel()
+    truth = simulation.monthly_quantiles(0.998).ravel()
     error = (found["quantile"] / truth - 1).abs().groupby(found["station"]).mean().median()
     covered = ((found["lower"] < truth) & (truth < found["upper"])).mean()
     print(f"== median station's error {error:.1%}; intervals cover {covered:.1%}")
 
 
-def run_case(case: str, root: Path, resamples: int) -> None:
+def run_case(case: str, root: Path, arguments: argparse.Namespace) -> None:
     if case == "national":
-        national(root, f"[predict]\nresamples = {resamples}\n")
+        settings = f"[predict]\nresamples = {arguments.resamples}\n"
+        national(root, arguments.stations, settings + PAPER_AND_ONE_DAY * arguments.paper)
     elif case == "reading":
         once = measure("reading germany_south", CLEAN, create("germany_south", root / "once"))
         tenfold = measure("ten times the rows", CLEAN, tenfold_germany(root))
@@ -118,12 +132,14 @@ def main() -> None:
     parser.add_argument("cases", nargs="+", choices=cases)
     parser.add_argument("--keep", type=Path, help="make the studies here, and leave them")
     parser.add_argument("--resamples", type=int, default=RESAMPLES, help="for `national`")
+    parser.add_argument("--stations", type=int, default=NATIONAL.stations, help="for `national`")
+    parser.add_argument("--paper", action="store_true", help="`national` with one duration too")
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
         for case in arguments.cases:
             root = (arguments.keep or Path(folder)).resolve() / case
             root.mkdir(parents=True)
-            run_case(case, root, arguments.resamples)
+            run_case(case, root, arguments)
 
 
 if __name__ == "__main__":

@@ -1,6 +1,7 @@
 """Readable names for models and hold-outs, safe as partition keys whatever users call things."""
 
 import re
+from functools import lru_cache
 from urllib.parse import quote, unquote
 
 from eva_assets.errors import InputError
@@ -34,6 +35,7 @@ def threshold_key(probability: float) -> str:
     return f"p={_number(probability)}"
 
 
+@lru_cache(4096)
 def combination_key(combination: Combination) -> str:
     smoothing = smoothing_key(combination.smoothing)
     return f"{smoothing} {threshold_key(combination.threshold_probability)}"

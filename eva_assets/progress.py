@@ -9,6 +9,10 @@ from typing import TypeVar
 
 Item = TypeVar("Item")
 
+# Work that is over sooner is not worth a mention.
+QUICK_SECONDS = 1.0
+LINE_SECONDS = 5.0
+
 
 @dataclass(eq=False)
 class Work:
@@ -37,6 +41,25 @@ class Work:
 
 # Told of every change. Each work is a part of the one before it.
 Watcher = Callable[[Sequence[Work]], None]
+
+
+def telling(works: Sequence[Work]) -> list[Work]:
+    """Counted work speaks for the work that it is a part of."""
+    slow = [work for work in works if monotonic() - work.began >= QUICK_SECONDS]
+    return [work for work in slow if work.total] or slow[-1:]
+
+
+def now_and_then(say: Callable[[str], object]) -> Watcher:
+    """Says a line at a change, unless it has only just done so."""
+    said = monotonic()
+
+    def watcher(works: Sequence[Work]) -> None:
+        nonlocal said
+        if monotonic() - said >= LINE_SECONDS and (shown := telling(works)):
+            say("; ".join(map(str, shown)))
+            said = monotonic()
+
+    return watcher
 
 
 @dataclass(frozen=True)

@@ -7,24 +7,26 @@ from typer import Argument, Option
 
 from eva_assets.cli.arguments import Study
 
-Workers = Annotated[int | None, Option(min=1, help="Worker processes; by default, all cores.")]
+Workers = Annotated[int | None, Option(min=1, help="Processes to work in; by default, one a core.")]
+Scheduler = Annotated[str | None, Option(help="The address of a Dask scheduler.")]
 
 
 def run(
     study: Study,
     force: Annotated[bool, Option("--force", help="Refit even if nothing has changed.")] = False,
     workers: Workers = None,
+    scheduler: Scheduler = None,
 ) -> None:
     """Fit one model, and publish the results and the report."""
     from eva_assets.commands import computing
 
-    computing.compute(study, False, force, workers)
+    computing.compute(study, False, force, workers, scheduler)
 
 
 def cv(
     study: Study,
     workers: Workers = None,
-    scheduler: Annotated[str | None, Option(help="The address of a Dask scheduler.")] = None,
+    scheduler: Scheduler = None,
 ) -> None:
     """Score the grid, select the best model, then do as run. Resumes where it stopped."""
     from eva_assets.commands import computing

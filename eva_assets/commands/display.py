@@ -3,7 +3,6 @@
 import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from time import monotonic
 
 from rich.console import Console, RenderableType
 from rich.live import Live
@@ -11,11 +10,7 @@ from rich.progress_bar import ProgressBar
 from rich.table import Table
 
 from eva_assets.commands import say
-from eva_assets.progress import Work, watched
-
-# Work that is over sooner gets no bar.
-QUICK_SECONDS = 1.0
-LINE_SECONDS = 5.0
+from eva_assets.progress import LINE_SECONDS, Work, telling, watched
 
 
 class _Board:
@@ -27,19 +22,14 @@ class _Board:
 
     def bars(self) -> RenderableType:
         table = Table.grid(padding=(0, 2))
-        for work in self._slow():
+        for work in telling(self._works):
             table.add_row(ProgressBar(work.total or None, work.done, width=20), str(work))
         return table
 
     def print_lines(self, over: threading.Event) -> None:
         while not over.wait(LINE_SECONDS):
-            if works := self._slow():
+            if works := telling(self._works):
                 say("; ".join(map(str, works)))
-
-    def _slow(self) -> list[Work]:
-        """Counted work speaks for the work that it is a part of."""
-        slow = [work for work in self._works if monotonic() - work.began >= QUICK_SECONDS]
-        return [work for work in slow if work.total] or slow[-1:]
 
 
 @contextmanager

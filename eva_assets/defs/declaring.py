@@ -9,6 +9,7 @@ import dagster as dg
 
 from eva_assets import __version__
 from eva_assets.defs.scope import Scope
+from eva_assets.progress import now_and_then, watched
 
 Events = Iterator[dg.MaterializeResult[Any] | dg.AssetCheckResult]
 Body = Callable[..., Events | dg.MaterializeResult[Any]]
@@ -76,8 +77,9 @@ class Asset:
         )
         def compute(context: dg.AssetExecutionContext) -> Events:
             study = getattr(context.resources, scope.resource)
-            done = self.body(context, study) if with_context else self.body(study)
-            yield from [done] if isinstance(done, dg.MaterializeResult) else done
+            with watched(now_and_then(context.log.info)):
+                done = self.body(context, study) if with_context else self.body(study)
+                yield from [done] if isinstance(done, dg.MaterializeResult) else done
 
         return compute
 

@@ -7,35 +7,53 @@ are the same as the stock class writes, so either can read what the other wrote.
 """
 
 import os
+import sqlite3
 from collections import OrderedDict
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from contextlib import contextmanager
 from itertools import groupby
 from pathlib import Path
 from typing import Any
 
 import dagster
 import sqlalchemy as db
-from dagster import DagsterEventType, DagsterInstance, EventLogEntry
+from dagster import DagsterEventType, EventLogEntry
 from dagster._core.storage.event_log import SqliteEventLogStorage
 
-from eva_assets.store.files import discard
+from eva_assets.defs.event_rows import EVENTS, TAGS, Variant, as_stored, insert, varied
+from eva_assets.store.files import discard, scratch
 
 TESTED_WITH = ("1.13.27",)
 ENGINES_KEPT = 8
 BUSY_SECONDS = 60
+# Of more than these at once, only the last passes through the run's loggers.
+MOST_LOGGED_SINGLY = 100
 # Tells Dagster to hand over a run's planned partitions in batches, and not one by one.
 BATCHING = {"DAGSTER_EVENT_BATCH_SIZE": "1000"}
-_PER_PARTITION = {
-    DagsterEventType.ASSET_MATERIALIZATION,
-    DagsterEventType.ASSET_MATERIALIZATION_PLANNED,
-}
+_PLANNED = DagsterEventType.ASSET_MATERIALIZATION_PLANNED
 
 
-def batched(instance: DagsterInstance) -> AbstractContextManager[None]:
-    """A context whose events are written together at its end, if the event log can do that."""
-    storage = instance.event_log_storage
-    return storage.batched() if isinstance(storage, KeptEngineEventLog) else nullcontext()
+def log_materialisations(
+    context: dagster.AssetExecutionContext, variants: Sequence[Variant]
+) -> None:
+    """Of the context's asset: together, if the event log can do that."""
+
+    def log(variant: Variant) -> None:
+        partition, _, metadata, tags = variant
+        context.log_event(
+            dagster.AssetMaterialization(context.asset_key, None, metadata, partition, tags)
+        )
+
+    storage = context.instance.event_log_storage
+    if not isinstance(storage, KeptEngineEventLog):
+        for variant in variants:
+            log(variant)
+        return
+    # Dagster's own record of the asset is kept from the last one.
+    copied = variants[:-1] if len(variants) > MOST_LOGGED_SINGLY else []
+    with storage.batched(copied):
+        for variant in variants[len(copied) :]:
+            log(variant)
 
 
 def _kind(event: EventLogEntry) -> tuple[str, DagsterEventType | None, object]:
@@ -43,10 +61,27 @@ def _kind(event: EventLogEntry) -> tuple[str, DagsterEventType | None, object]:
     return event.run_id, event.dagster_event_type, asset
 
 
+def _partition(event: EventLogEntry) -> str:
+    return event.get_dagster_event().partition or ""
+
+
+def _last_ids(connection: db.Connection, count: int) -> range:
+    """SQLite has one writer at a time, so our rows are the last ones."""
+    last = connection.exec_driver_sql(f"SELECT max(id) FROM {EVENTS}").scalar_one()
+    return range(last - count + 1, last + 1)
+
+
+def _unsynced(path: Path) -> sqlite3.Connection:
+    connection = sqlite3.connect(path)
+    connection.execute("PRAGMA synchronous=0")
+    return connection
+
+
 class KeptEngineEventLog(SqliteEventLogStorage):
     def __init__(self, base_dir: str, inst_data: Any = None) -> None:
         self._engines: OrderedDict[str, db.Engine] = OrderedDict()
         self._present: set[str] = set()
+        self._blank = b""
         self._waiting: list[EventLogEntry] | None = None
         super().__init__(base_dir, inst_data)
 
@@ -69,12 +104,37 @@ class KeptEngineEventLog(SqliteEventLogStorage):
             )
             # With a write-ahead log this stays consistent after a crash, without a sync per event.
             db.event.listen(engine, "connect", lambda raw, _: raw.execute("PRAGMA synchronous=1"))
-            self._initdb(engine)
+            if not self._copy_blank_to(Path(self.path_for_shard(shard))):
+                self._initdb(engine)
             self._engines[shard] = engine
             if len(self._engines) > ENGINES_KEPT:
                 self._engines.popitem(last=False)[1].dispose()
         self._engines.move_to_end(shard)
         return self._engines[shard]
+
+    def _copy_blank_to(self, path: Path) -> bool:
+        """Whether this made the file. Dagster takes ten times as long to lay out a new one."""
+        if path.exists():
+            return False
+        try:
+            with scratch(path.parent) as folder:
+                with (folder / "new").open("wb") as file:
+                    file.write(self._blank or self._lay_out(folder / "blank"))
+                    file.flush()
+                    os.fsync(file.fileno())
+                # Unlike a move, this never replaces what another process has made meanwhile.
+                os.link(folder / "new", path)
+        except OSError:
+            return False
+        return True
+
+    def _lay_out(self, path: Path) -> bytes:
+        engine = db.create_engine(
+            "sqlite://", creator=lambda: _unsynced(path), poolclass=db.NullPool
+        )
+        self._initdb(engine)
+        self._blank = path.read_bytes()
+        return self._blank
 
     def has_table(self, table_name: str) -> bool:
         if table_name not in self._present and super().has_table(table_name):
@@ -96,18 +156,26 @@ class KeptEngineEventLog(SqliteEventLogStorage):
             self._waiting.append(event)
 
     @contextmanager
-    def batched(self) -> Iterator[None]:
+    def batched(self, before: Sequence[Variant]) -> Iterator[None]:
+        """Events are written together at the end, after these variants of the last of them."""
         waiting = self._waiting = []
         try:
             yield
         finally:
             self._waiting = None
+            if before and waiting:
+                self._store_variants(waiting[-1], before)
             self.store_event_batch(waiting)
 
     def store_event_batch(self, events: Sequence[EventLogEntry]) -> None:
-        for (run_id, kind, _), alike in groupby(events, _kind):
-            if kind in _PER_PARTITION:
-                self._store_alike(run_id, list(alike))
+        for (run_id, kind, _), group in groupby(events, _kind):
+            alike = list(group)
+            if kind is _PLANNED and all(partitions := [_partition(one) for one in alike]):
+                times = [one.timestamp for one in alike]
+                self._store_variants(alike[-1], list(map(Variant, partitions, times))[:-1])
+                alike = alike[-1:]
+            if kind in (_PLANNED, DagsterEventType.ASSET_MATERIALIZATION):
+                self._store_alike(run_id, alike)
             else:
                 for event in alike:
                     super().store_event(event)
@@ -116,17 +184,42 @@ class KeptEngineEventLog(SqliteEventLogStorage):
 
     def _store_alike(self, run_id: str, events: list[EventLogEntry]) -> None:
         """Events of one kind and asset: in the run's file, then in the index of all runs."""
-        from dagster._core.storage.event_log.schema import SqlEventLogStorageTable as EVENTS
-
         rows = [self._event_to_row(event) for event in events]
+        rows = [row | {"timestamp": as_stored(row["timestamp"])} for row in rows]
         with self.run_connection(run_id) as connection:
-            connection.execute(EVENTS.insert(), rows)
+            insert(connection, EVENTS, rows)
         with self.index_transaction() as connection:
-            connection.execute(EVENTS.insert(), rows)
-            # SQLite has one writer at a time, so our rows are the last ones.
-            last = connection.execute(db.select(db.func.max(EVENTS.c.id))).scalar_one()
-            self._store_asset_event_tags(connection, events, range(last - len(rows) + 1, last + 1))
-            self._store_asset_event(connection, events[-1], last)
+            insert(connection, EVENTS, rows)
+            ids = _last_ids(connection, len(rows))
+            self._store_asset_event_tags(connection, events, ids)
+            self._store_asset_event(connection, events[-1], ids[-1])
+
+    def _store_variants(self, event: EventLogEntry, variants: Sequence[Variant]) -> None:
+        """As `_store_alike`. The event itself must follow, for Dagster's record of the asset."""
+        if not variants:
+            return
+        rows, indexed = (
+            varied(self._event_to_row(event), variants),
+            self._tags_for_asset_event(event),
+        )
+        with self.run_connection(event.run_id) as connection:
+            insert(connection, EVENTS, rows)
+        with self.index_transaction() as connection:
+            insert(connection, EVENTS, rows)
+            tags = [
+                {
+                    "event_id": number,
+                    "asset_key": row["asset_key"],
+                    "event_timestamp": row["timestamp"],
+                    "key": key,
+                    "value": variant.tags[key],
+                }
+                for number, row, variant in zip(
+                    _last_ids(connection, len(rows)), rows, variants, strict=True
+                )
+                for key in indexed
+            ]
+            insert(connection, TAGS, tags)
 
     def delete_events(self, run_id: str) -> None:
         """Also removes the run's file, which the stock class leaves behind at its full size."""

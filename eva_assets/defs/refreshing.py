@@ -27,8 +27,7 @@ from eva_assets.study.folder import Folder
 from eva_assets.study.loading import Study
 from eva_assets.study.open_study import OpenStudy
 from eva_assets.study.publication import last_publication, report_shows, results_are_current
-from eva_assets.study.steps import refits
-from eva_assets.study.steps.scoring import tried_cells
+from eva_assets.study.steps import refits, scoring
 from eva_assets.workers import one_thread
 
 Say = Callable[[str], None]
@@ -107,18 +106,23 @@ def _score_missing_cells(launch: Launcher, say: Say) -> None:
     holdouts = study.holdouts()
     if not holdouts:
         raise InputError("Cross-validation needs data from two stations or two years.")
-    rows = {holdout.key for holdout in holdouts}
-    columns = set(map(keys.combination_key, study.settings.combinations))
-    done = tenant.instance.get_materialized_partitions(tenant.scope.key(cv_scores.name)) & {
-        cell_key(cell.holdout.key, keys.combination_key(cell.combination))
-        for cell in tried_cells(study, holdouts)
+    rows = {holdout.key: holdout for holdout in holdouts}
+    columns = {keys.combination_key(model): model for model in study.settings.combinations}
+    stored = {
+        (cell.holdout.key, keys.combination_key(cell.combination))
+        for cell in scoring.tried_cells(study, holdouts)
         if cell.error is None
     }
-    missing = {cell for cell in product(rows, columns) if cell_key(*cell) not in done}
+    shown = tenant.instance.get_materialized_partitions(tenant.scope.key(cv_scores.name))
+    missing = set(product(rows, columns)) - {cell for cell in stored if cell_key(*cell) in shown}
     say(f"{len(columns)} models × {len(rows)} hold-outs: {len(missing):,} cells to score")
-    down = stretches(tenant.keys(partitions.HOLDOUT), rows)
-    across = stretches(tenant.keys(partitions.GRID), columns)
-    for first, last in rectangles(down, across, missing):
+    down = stretches(tenant.keys(partitions.HOLDOUT), rows.keys())
+    across = stretches(tenant.keys(partitions.GRID), columns.keys())
+    runs = list(rectangles(down, across, missing))
+    if len(runs) == 1 and (unscored := sorted(missing - stored)):
+        # Dagster takes seconds to plan a run of many partitions.
+        scoring.begin(study, [(columns[model], rows[holdout]) for holdout, model in unscored])
+    for first, last in runs:
         try:
             launch("score_cells", range_tags(cell_key(*first), cell_key(*last)))
         except CellsFailed as error:

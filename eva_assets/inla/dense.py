@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.linalg.lapack import dpotrf, dsyevd, dtrtri
+from scipy.linalg.lapack import dpotrf, dtrtri
 from scipy.spatial.distance import cdist
 
 from eva_assets.arrays import Array
@@ -29,6 +29,15 @@ def inverse_root(precision: Array) -> tuple[Array, float]:
     if not np.isfinite(log_determinant):
         raise FitError("the posterior precision is not positive definite")
     return dtrtri(factor, lower=1, overwrite_c=1)[0].T, log_determinant
+
+
+def diagonalised(precision: Array) -> tuple[Array, Array]:
+    """The eigenvalues and eigenvectors of one, or of each of a stack."""
+    try:
+        values, vectors = np.linalg.eigh(precision)
+    except np.linalg.LinAlgError as error:
+        raise FitError("the posterior precision could not be diagonalised") from error
+    return np.maximum(values, 0), vectors
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,10 +116,8 @@ class DenseCurvature:
         """Eigenvalues λ and latent modes, along which the variance is sd²/(1 + sd²·λ)."""
         if not len(self.precision):
             return np.zeros(0), self.directions
-        values, vectors, failure = dsyevd(self.precision)
-        if failure:
-            raise FitError("the posterior precision could not be diagonalised")
-        return np.maximum(values, 0), self.directions @ vectors
+        values, vectors = diagonalised(self.precision)
+        return values, self.directions @ vectors
 
     def average(
         self, linear: Array, prior: Prior, near: Interval

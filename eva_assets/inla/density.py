@@ -4,11 +4,12 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property, partial
 from math import inf, sqrt
+from typing import NamedTuple
 
 import numpy as np
 from scipy.interpolate import splev, splrep
 
-from eva_assets.arrays import Array
+from eva_assets.arrays import Array, BoolArray
 from eva_assets.errors import FitError
 
 Interval = tuple[float, float]
@@ -106,6 +107,42 @@ class Density:
         """This density times a smooth factor whose logarithm is known at `nodes`."""
         factor = _continued(nodes, log_ratio)
         return Density.locate(lambda at: self.log_at(at) + factor(at), self.interval, upper)
+
+
+class Densities(NamedTuple):
+    """A row for each of several, as `Density` has them. Rows that are not `located` are void."""
+
+    intervals: Array
+    points: Array
+    weights: Array
+    located: BoolArray
+
+    @classmethod
+    def locate(
+        cls, log_density: Callable[[Array], Array], near: Array, upper: float
+    ) -> "Densities":
+        """As `Density.locate`, for a few rounds."""
+        low, high, limit = *np.sqrt(np.minimum(near, [inf, upper])).T, sqrt(upper)
+        rows, edges = np.arange(len(near)), np.concatenate([[0], _NODES, [1]])
+        for _ in range(3):
+            width = high - low
+            grid = low[:, None] + width[:, None] * edges
+            roots = grid[:, 1:-1]
+            values = log_density(roots * roots)
+            values -= values.max(axis=1, keepdims=True)
+            open_below = (low > 0) & (values[:, 0] > -_NEGLIGIBLE)
+            open_above = (high < limit) & (values[:, -1] > -_NEGLIGIBLE)
+            inside, is_open = values > -1.5 * _NEGLIGIBLE, open_below | open_above
+            first, last = grid[rows, inside.argmax(1)], grid[rows, -1 - inside[:, ::-1].argmax(1)]
+            located = ~is_open & (last - first > 0.55 * width) & inside.any(1) & (high <= _FARTHEST)
+            if located.all():
+                break
+            first = np.where(is_open, np.maximum(low - width / 2 * open_below, 0), first)
+            last = np.where(is_open, np.minimum(high + width / 2 * open_above, limit), last)
+            low, high = np.where(located, low, first), np.where(located, high, last)
+        mass = np.exp(values) * roots * _WEIGHTS
+        weights = mass / mass.sum(axis=1, keepdims=True)
+        return cls(np.column_stack([low, high]) ** 2, roots * roots, weights, located)
 
 
 def _continued(nodes: Array, values: Array) -> Callable[[Array], Array]:

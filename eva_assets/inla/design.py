@@ -1,7 +1,7 @@
 """The layout of the latent vector, and its map to the table of predictors."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 
@@ -60,9 +60,13 @@ class Design:
         return self.by_site(latent)[:, None] + latent[self.cyclic]
 
     def project(self, table: Array) -> Array:
-        """Aᵀ·table."""
-        by_site = table.sum(axis=1)
-        return np.concatenate([by_site @ self.covariates, table.sum(axis=0), by_site])
+        """Aᵀ·table, for one table or each of a stack."""
+        by_site, by_season = _margins(table)
+        return np.concatenate([by_site @ self.covariates, by_season, by_site], axis=-1)
+
+    def predictors(self, latents: Array) -> Array:
+        """`predictor` of each row."""
+        return self.by_site(latents.T).T[:, :, None] + latents[:, None, self.cyclic]
 
     def border_penalty(self, latent: Array) -> float:
         """The border's share of xᵀQx."""
@@ -72,14 +76,25 @@ class Design:
     def border_blocks(self, weight: Array) -> tuple[Array, Array, Array]:
         """The blocks of AᵀWA with the border whitened and its prior added.
 
-        They are border × border, border × sites, and the diagonal of sites × sites.
+        They are border × border, border × sites, and the diagonal of sites × sites. For a stack of
+        weights, each has a leading axis.
         """
-        by_site, count = weight.sum(axis=1), self.fixed.stop
-        scaled = self.covariates / np.sqrt(FIXED_PRECISION)
-        cross = np.concatenate([scaled.T * by_site, self.cyclic_root.T @ weight.T])
-        border = np.empty((len(cross), len(cross)))
-        border[:, :count] = cross @ scaled
-        border[:count, count:] = border[count:, :count].T
-        border[count:, count:] = (self.cyclic_root.T * weight.sum(axis=0)) @ self.cyclic_root
-        border.ravel()[:: len(border) + 1] += 1
+        (by_site, by_season), count = _margins(weight), self.fixed.stop
+        scaled, root = self.covariates / np.sqrt(FIXED_PRECISION), self.cyclic_root
+        cross = np.concatenate([scaled.T * by_site[..., None, :], root.T @ weight.mT], axis=-2)
+        border = np.empty((*cross.shape[:-1], cross.shape[-2]))
+        border[..., :count] = cross @ scaled
+        border[..., :count, count:] = border[..., count:, :count].mT
+        border[..., count:, count:] = (root.T * by_season[..., None, :]) @ root
+        np.einsum("...ii->...i", border)[:] += 1
         return border, cross, by_site
+
+
+def _margins(table: Array) -> tuple[Array, Array]:
+    """The sums by site and by season. As products they take a third of the time."""
+    return table @ _ones(table.shape[-1]), _ones(table.shape[-2]) @ table
+
+
+@cache
+def _ones(size: int) -> Array:
+    return np.ones(size)

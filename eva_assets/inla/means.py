@@ -27,6 +27,8 @@ TOLERANCE = 0.004
 STALE = 0.1
 STALE_PARAMETER = 0.015
 LONGEST_STEP = 1.0
+# φ is first sought within so many sds.
+REACH = 7
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +47,18 @@ class Perturbation(NamedTuple):
 
     sd: float
     prior_mean: Array
+
+
+class Local(NamedTuple):
+    """The slopes, with the derivatives that `Working` holds."""
+
+    slope: Array
+    score: float
+    weight: Array
+    third: Array
+    cross: Array
+    weight_change: Array
+    information: float
 
 
 class Working(NamedTuple):
@@ -162,29 +176,31 @@ def _slopes(model: LatentModel, predictor: Array, parameter: float, offset: floa
     return Slopes((below.slope + above.slope) / 2, (below.score + above.score) / 2)
 
 
-def _expand(
-    model: LatentModel, predictor: Array, parameter: float, offset: float
-) -> tuple[Working, Slopes]:
+def local_expansion(model: LatentModel, predictor: Array, parameter: float, offset: float) -> Local:
     """As `_slopes`; the differences between the two sides give the derivatives in φ."""
-    design = model.design
     below = model.likelihood.expand(predictor, parameter - offset)
     if model.likelihood.prior is None:
-        curvature, nothing = model.solver.curvature(design, below.weight), np.zeros(0)
-        working = Working(predictor, 0, below.weight, below.third, curvature, nothing, nothing, 0)
-        return working, Slopes(below.slope, 0.0)
+        return Local(below.slope, 0.0, below.weight, below.third, np.zeros(0), np.zeros(0), 0.0)
     above = model.likelihood.expand(predictor, parameter + offset)
-    weight = (below.weight + above.weight) / 2
-    working = Working(
-        predictor,
-        parameter,
-        weight,
+    return Local(
+        (below.slope + above.slope) / 2,
+        (below.score + above.score) / 2,
+        (below.weight + above.weight) / 2,
         (below.third + above.third) / 2,
-        model.solver.curvature(design, weight),
-        cross=design.project(above.slope - below.slope) / (2 * offset),
+        cross=model.design.project(above.slope - below.slope) / (2 * offset),
         weight_change=(above.weight - below.weight) / (2 * offset),
         information=(below.score - above.score) / (2 * offset),
     )
-    return working, Slopes((below.slope + above.slope) / 2, (below.score + above.score) / 2)
+
+
+def _expand(
+    model: LatentModel, predictor: Array, parameter: float, offset: float
+) -> tuple[Working, Slopes]:
+    at = local_expansion(model, predictor, parameter, offset)
+    curvature = model.solver.curvature(model.design, at.weight)
+    in_parameter = at.cross, at.weight_change, at.information
+    working = Working(predictor, parameter, at.weight, at.third, curvature, *in_parameter)
+    return working, Slopes(at.slope, at.score)
 
 
 def _marginal_information(working: Working, response: Array) -> float:
@@ -198,5 +214,5 @@ def _parameter_density(prior: Prior, at: float, score: float, information: float
         distance = value - at
         return prior.log_density(value) + distance * (score - 0.5 * information * distance)
 
-    reach = 7 / np.sqrt(information)
+    reach = REACH / np.sqrt(information)
     return Density.locate(log_density, (max(at - reach, 0.0), at + reach), prior.upper)

@@ -70,17 +70,24 @@ class CrossValidation:
     scored: BoolArray
     level: float
 
-    def quantiles(self, block: Block) -> Iterator[Array | FitError]:
-        """For each cell its station × week predictions, or why there are none."""
-        refitter = Refitter(self.network, block.holdout.training(self.record))
-        for combination in block.combinations:
-            try:
-                quantiles = refitter.law(combination).quantile(self.level)
-                if not np.isfinite(quantiles).all():
-                    raise FitError("The refit gave quantiles that are not finite.")
-                yield quantiles
-            except FitError as error:
-                yield error
+    def quantiles(
+        self, block: Block, stations: BoolArray | None = None
+    ) -> Iterator[Array | FitError]:
+        """For each cell its station × week predictions, or why there are none.
+
+        If only some `stations` are wanted, the others get 0.
+        """
+        rows = slice(None) if stations is None or stations.all() else np.flatnonzero(stations)
+        for law in Refitter(self.network, block.holdout.training(self.record)).laws(
+            block.combinations
+        ):
+            if isinstance(law, FitError):
+                yield law
+                continue
+            quantiles = np.zeros(law.median_excess.shape)
+            quantiles[rows] = law.at(rows).quantile(self.level)
+            finite = np.isfinite(quantiles).all()
+            yield quantiles if finite else FitError("The refit gave quantiles that are not finite.")
 
     def __call__(self, block: Block) -> list[Cell]:
         years, stations = block.holdout.masks(self.record)
@@ -89,5 +96,7 @@ class CrossValidation:
             Cell(combination, block.holdout, scorer.days, None, str(outcome))
             if isinstance(outcome, FitError)
             else Cell(combination, block.holdout, scorer.days, scorer.weekly(outcome))
-            for combination, outcome in zip(block.combinations, self.quantiles(block), strict=True)
+            for combination, outcome in zip(
+                block.combinations, self.quantiles(block, stations & self.scored), strict=True
+            )
         ]

@@ -20,8 +20,9 @@ def write_cells(store: WorkingStore, stamp: Stamp, cells: Sequence[Cell]) -> Non
     """Add the cells, in place of any earlier attempt at them."""
     if not cells:
         return
+    columns = cache(combination_columns)
     frame = pd.DataFrame(
-        combination_columns(cell.combination)
+        columns(cell.combination)
         | {
             "model": combination_key(cell.combination),
             "holdout": cell.holdout.key,

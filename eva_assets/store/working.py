@@ -4,6 +4,7 @@ Every row bears the fingerprint of its inputs, and a ledger says which fingerpri
 partition now holds. Reading asks for a fingerprint, so rows from different inputs never meet.
 """
 
+import threading
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
@@ -21,6 +22,7 @@ from eva_assets.store.schema import Table
 
 # How long to wait for a program other than ours that has the file open.
 PATIENCE_SECONDS = 60.0
+_open = threading.local()
 
 
 @dataclass(frozen=True)
@@ -51,14 +53,11 @@ class WorkingStore:
     def open(self, *needed: Stamp, daily: bool = False) -> Iterator[Connection]:
         """Wait for our turn, and check that the `needed` inputs are there and current.
 
-        Work on the `daily` rows gets a database of its own, which can spill to disk.
+        Work on the `daily` rows gets a database of its own, which can spill to disk. Within
+        the context, this thread's further reads share the turn.
         """
-        self.path.parent.mkdir(parents=True, exist_ok=True)
-        with FileLock(self.path.with_suffix(".lock")), ExitStack() as stack:
-            if not self.path.exists():
-                self._create()
-            connection = self._connect(stack, daily)
-            migrations.migrate(connection, "working", self.path)
+        with ExitStack() as stack:
+            connection = vars(_open).get(str(self.path)) or self._take_turn(stack, daily)
             for stamp in needed:
                 held = _held(connection, stamp)
                 if held != stamp.fingerprint:
@@ -87,6 +86,17 @@ class WorkingStore:
                     kept = "SELECT fingerprint FROM ledger WHERE asset = ?"
                     query = f"DELETE FROM {table.name} WHERE fingerprint NOT IN ({kept})"
                     connection.execute(query, [asset])
+
+    def _take_turn(self, stack: ExitStack, daily: bool) -> Connection:
+        self.path.parent.mkdir(parents=True, exist_ok=True)
+        stack.enter_context(FileLock(self.path.with_suffix(".lock")))
+        if not self.path.exists():
+            self._create()
+        connection = self._connect(stack, daily)
+        migrations.migrate(connection, "working", self.path)
+        vars(_open)[str(self.path)] = connection
+        stack.callback(vars(_open).pop, str(self.path), None)
+        return connection
 
     def _connect(self, stack: ExitStack, daily: bool) -> Connection:
         deadline = monotonic() + PATIENCE_SECONDS

@@ -1,6 +1,6 @@
 """A study as one run sees it: settings and file hashes taken once, and the store behind them."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Hashable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -52,7 +52,7 @@ class OpenStudy:
 
     fingerprints: Fingerprints
     # Work that has begun ahead of the step that needs it.
-    under_way: dict[Stamp, Any] = field(default_factory=dict, init=False)
+    under_way: dict[Hashable, Any] = field(default_factory=dict, init=False)
 
     @classmethod
     def of(cls, study: Study) -> "OpenStudy":
@@ -212,14 +212,17 @@ class OpenStudy:
         return encoding.threshold_from(frame, model.threshold_probability)
 
     def exceedances(self, model: Combination) -> Exceedances:
-        frame = self.read(lineage.EXCEEDANCES, schema.EXCEEDANCE_INDICATORS, model)
-        found = encoding.exceedances_from(frame, self.names, self.record, self.threshold(model))
+        with self.store.open():
+            frame = self.read(lineage.EXCEEDANCES, schema.EXCEEDANCE_INDICATORS, model)
+            threshold = self.threshold(model)
+        found = encoding.exceedances_from(frame, self.names, self.record, threshold)
         year = dates_of(found.days.day, self.record.year_starts).year
         days = found.days._replace(year=np.searchsorted(self.record.years, year))
         return replace(found, days=days)
 
     def fit(self, model: Combination) -> Fit:
-        posteriors = [self.posterior(stage, model) for stage in STAGES]
+        with self.store.open():
+            posteriors = [self.posterior(stage, model) for stage in STAGES]
         return Fit.of(self.network, model, posteriors)
 
     def holdouts(self) -> list[Holdout]:

@@ -76,8 +76,11 @@ class Model(Protocol):
     def fit(self, data: StageData) -> Posterior:
         """The full posterior, from a cold start."""
 
-    def refit(self, data: StageData, start: Means | None) -> Means:
-        """The posterior means alone, quickly. `start` is a similar fit to the same days."""
+    def refit(self, data: Sequence[StageData], starts: Sequence[Means | None]) -> list[Means]:
+        """The posterior means alone, quickly, for one stage at some thresholds.
+
+        Each start is a similar fit to the same days.
+        """
 
     def surface(self, stage: str, means: Means, gamma: Surface | None) -> Surface:
         """A stage's predictor at the stations. The later stages may draw on the first."""

@@ -1,56 +1,76 @@
 """Fast refits of all three stages: posterior means only, each started from the last."""
 
-from dataclasses import replace
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import groupby
+from operator import attrgetter
 
+from eva_assets.errors import FitError
 from eva_assets.inla.means import Means
 from eva_assets.tail.law import DailyLaw
 from eva_assets.tail.network import Network
 from eva_assets.tail.record import Sample
 from eva_assets.tail.specification import Combination, Regional, Smoothing
-from eva_assets.tail.stages import StageData, Surface, chain
+from eva_assets.tail.stages import StageData, Surface, chains
+
+Starts = dict[tuple[object, ...], Means]
 
 
 class Refitter:
     """Fits many combinations to one sample. Nothing that it holds comes from other data.
 
-    It is fastest when those with one smoothing come together, by rising threshold: they share
-    their Gamma stage, and each need only look at the days above the threshold before.
+    Those with one smoothing share their Gamma stage, if they come together.
     """
 
     def __init__(self, network: Network, sample: Sample) -> None:
         self._network, self._sample = network, sample
-        self._starts: dict[tuple[object, ...], Means] = {}
+        self._starts: Starts = {}
         self._smoothing: Smoothing | Regional | None = None
         self._gamma: Surface | None = None
-        self._above: tuple[float, Sample] = (0.0, sample)
 
     def law(self, combination: Combination) -> DailyLaw:
-        if combination.smoothing != self._smoothing:
-            self._model = self._network.model(combination.smoothing)
-            self._smoothing, self._gamma = combination.smoothing, None
-            self._above = 0.0, self._sample
-        probability = combination.threshold_probability
-        candidates = self._above[1] if self._above[0] <= probability else self._sample
-        return chain(candidates, probability, lambda data: self._stage(data, combination))
+        return self._laws([combination], self._starts)[0]
+
+    def laws(self, combinations: Iterable[Combination]) -> Iterator[DailyLaw | FitError]:
+        """As `law` for each in turn, but quicker for a run of thresholds with one smoothing."""
+        for _, alike in groupby(combinations, attrgetter("smoothing")):
+            run, starts = list(alike), dict(self._starts)
+            try:
+                found: list[DailyLaw | FitError] = [*self._laws(run, starts)]
+                self._starts = starts
+            except FitError:
+                self._gamma = None
+                found = list(map(self._attempt, run))
+            yield from found
+
+    def _attempt(self, combination: Combination) -> DailyLaw | FitError:
+        try:
+            return self.law(combination)
+        except FitError as error:
+            return error
 
     def tail_index(self, combination: Combination) -> tuple[float, float]:
         """The posterior mean and sd of ξ in the last fit, which must have been of `combination`."""
         means = self._starts[_kin("gp", combination)]
         return means.parameter, means.parameter_sd
 
-    def _stage(self, data: StageData, combination: Combination) -> Surface:
-        if data.exceedances is None:
-            self._gamma = self._gamma or self._refit(data, combination)
-            return self._gamma
-        if data.stage == "bernoulli":
-            above = replace(self._sample, wet_days=data.exceedances.days)
-            self._above = combination.threshold_probability, above
-        return self._refit(data, combination)
+    def _laws(self, run: Sequence[Combination], starts: Starts) -> list[DailyLaw]:
+        """It takes from `starts`, and leaves its own fits there."""
+        if run[0].smoothing != self._smoothing:
+            self._model = self._network.model(run[0].smoothing)
+            self._smoothing, self._gamma = run[0].smoothing, None
 
-    def _refit(self, data: StageData, combination: Combination) -> Surface:
-        kin = _kin(data.stage, combination)
-        self._starts[kin] = means = self._model.refit(data, self._starts.pop(kin, None))
-        return self._model.surface(data.stage, means, data.gamma)
+        def fit_stage(data: Sequence[StageData]) -> list[Surface]:
+            stage = data[0].stage
+            if stage == "gamma" and self._gamma:
+                return [self._gamma]
+            kin = [_kin(stage, combination) for combination in run[: len(data)]]
+            found = self._model.refit(data, [starts.pop(one, None) for one in kin])
+            starts.update(zip(kin, found, strict=True))
+            surfaces = [self._model.surface(stage, means, data[0].gamma) for means in found]
+            self._gamma = self._gamma or surfaces[0]
+            return surfaces
+
+        return chains(self._sample, [one.threshold_probability for one in run], fit_stage)
 
 
 def _kin(stage: str, combination: Combination) -> tuple[object, ...]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -17,7 +17,7 @@ from eva_assets.inla.likelihoods import (
 )
 from eva_assets.inla.priors import Prior
 from eva_assets.tail.law import DailyLaw, Threshold
-from eva_assets.tail.record import Sample, WetDays
+from eva_assets.tail.record import Sample, Shortlist, WetDays
 from eva_assets.tail.specification import SHAPE_PRIOR
 
 STAGES = ("gamma", "bernoulli", "gp")
@@ -86,17 +86,33 @@ class StageData(NamedTuple):
 def chain(
     sample: Sample, probability: float, fit_stage: Callable[[StageData], Surface]
 ) -> DailyLaw:
-    """Gamma → threshold → exceedances → Bernoulli → GP → law, however one stage is fitted."""
+    return chains(sample, [probability], lambda data: list(map(fit_stage, data)))[0]
 
-    def fitted(data: StageData) -> Surface:
-        with naming_stage(data.stage):
+
+def chains(
+    sample: Sample,
+    probabilities: Sequence[float],
+    fit_stage: Callable[[Sequence[StageData]], Sequence[Surface]],
+) -> list[DailyLaw]:
+    """Gamma → threshold → exceedances → Bernoulli → GP → law, however one stage is fitted.
+
+    The thresholds share the Gamma stage. If they rise, each need look only at the last one's days.
+    """
+
+    def fitted(data: Sequence[StageData]) -> Sequence[Surface]:
+        with naming_stage(data[0].stage):
             return fit_stage(data)
 
-    gamma = fitted(wet_amounts(sample))
-    threshold = threshold_of(gamma, probability)
-    exceedances = exceedances_of(sample, threshold)
-    bernoulli, gp = (fitted(StageData(stage, sample, exceedances, gamma)) for stage in STAGES[1:])
-    return _law(threshold, bernoulli, gp)
+    (gamma,), found, shortlisted = fitted([wet_amounts(sample)]), [], sample
+    mean = gamma.mean_of_exp()
+    for probability in probabilities:
+        threshold = Threshold.of(mean, float(gamma.parameter), probability)
+        found.append(exceedances_of(shortlisted, threshold))
+        shortlisted = replace(sample, shortlist=Shortlist(threshold.amount, found[-1].days))
+    bernoulli, gp = (
+        fitted([StageData(stage, sample, above, gamma) for above in found]) for stage in STAGES[1:]
+    )
+    return list(map(_law, (above.threshold for above in found), bernoulli, gp))
 
 
 def law_of(surfaces: Sequence[Surface], probability: float) -> DailyLaw:

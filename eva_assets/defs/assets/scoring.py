@@ -1,6 +1,7 @@
 """The hold-outs, and the score of each model on each of them."""
 
 from collections.abc import Sequence
+from time import time
 from typing import Any
 
 import dagster as dg
@@ -9,7 +10,8 @@ from eva_assets import __version__, keys
 from eva_assets.defs import partitions, sources
 from eva_assets.defs.assets.observations import cleaned_series
 from eva_assets.defs.declaring import Events, asset
-from eva_assets.defs.event_log import batched
+from eva_assets.defs.event_log import log_materialisations
+from eva_assets.defs.event_rows import Variant
 from eva_assets.defs.instance.ownership import Tenant
 from eva_assets.defs.metadata import materialised
 from eva_assets.defs.scope import Scope
@@ -56,10 +58,12 @@ def cv_scores(context: dg.AssetExecutionContext, study: OpenStudy) -> Events:
     failed = []
     with working("Cross-validation", len(wanted), "cells") as work:
         for cells in scoring.score_cells(study, wanted):
-            with batched(context.instance):
-                for cell in cells:
-                    _report(context, cell, tags)
-            failed += [cell for cell in cells if cell.error]
+            log_materialisations(
+                context, [_outcome(cell, tags) for cell in cells if not cell.error]
+            )
+            for cell in (cell for cell in cells if cell.error):
+                context.log.error(f"{_key(cell)}: {cell.error}")
+                failed.append(cell)
             work.advance(len(cells))
     if failed:
         raise CellsFailed(
@@ -73,15 +77,11 @@ def _key(cell: Cell) -> dg.MultiPartitionKey:
     return partitions.cell_key(cell.holdout.key, keys.combination_key(cell.combination))
 
 
-def _report(context: dg.AssetExecutionContext, cell: Cell, tags: dict[str, str]) -> None:
-    if cell.loss_by_year is None:
-        context.log.error(f"{_key(cell)}: {cell.error}")
-    else:
-        key, metadata = _key(cell), {"loss": float(cell.loss_by_year.sum()), "days": cell.days}
-        own = {f"dagster/partition/{name}": part for name, part in key.keys_by_dimension.items()}
-        context.log_event(
-            dg.AssetMaterialization(context.asset_key, None, metadata, key, tags | own)
-        )
+def _outcome(cell: Cell, tags: dict[str, str]) -> Variant:
+    assert cell.loss_by_year is not None
+    key, metadata = _key(cell), {"loss": float(cell.loss_by_year.sum()), "days": cell.days}
+    own = {f"dagster/partition/{name}": part for name, part in key.keys_by_dimension.items()}
+    return Variant(key, time(), metadata, tags | own)
 
 
 def _wanted(cell_keys: Sequence[str], study: OpenStudy) -> list[tuple[Combination, Holdout]]:

@@ -42,7 +42,8 @@ def estimate_trend(study: OpenStudy) -> Frames:
 
 def fit_durations(study: OpenStudy, durations: Sequence[int]) -> dict[int, Frames]:
     """One that the record cannot give is stored with the reason."""
-    design, periods, known = _one_day(study), _periods(study), _known_levels(study)
+    with study.store.open():
+        design, periods, known = _one_day(study), _periods(study), _known_levels(study)
     of_durations, of_resamples = _pools(study, durations)
     year_starts = study.observed.year_starts
     series = study.series if max(durations) > 1 else None
@@ -67,13 +68,15 @@ def fit_durations(study: OpenStudy, durations: Sequence[int]) -> dict[int, Frame
 
 def tabulate(study: OpenStudy) -> tuple[Frames, Verdict]:
     """Returns the tables, and the check that they passed."""
-    design, periods, wanted = _one_day(study), _periods(study), study.settings.design.durations_days
+    periods, wanted = _periods(study), study.settings.design.durations_days
+    with study.store.open():
+        design = _one_day(study)
+        stored = {
+            d: study.store.read(study.duration_stamp(d), schema.DURATION_LEVELS) for d in wanted
+        }
     # Listed or not, one day is what the longer durations must agree with.
     own = {} if 1 in wanted else {1: design.own_levels(None, 1, periods)}
-    for days in wanted:
-        levels = study.store.read(study.duration_stamp(days), schema.DURATION_LEVELS)
-        if len(levels):
-            own[days] = _band(study, levels)
+    own |= {days: _band(study, levels) for days, levels in stored.items() if len(levels)}
     frames = {schema.DESIGN_FRAME: design_frame(design.months, design.factors)}
     curves = pd.DataFrame()
     if fitted := [days for days in wanted if days in own]:

@@ -39,10 +39,12 @@ def list_stations(study: OpenStudy) -> pd.DataFrame:
     """The user's list, then the gauges whose own files place them. One gauge needs no place."""
     given = study.source.read_stations()
     study.fingerprints.require_unchanged_files()
-    listed = study.read(lineage.RAW, schema.FILE_STATIONS).sort_values("station")
+    tables = schema.FILE_STATIONS, schema.RAW_STATIONS, schema.FILE_NAMES, schema.FILE_NOTICES
+    with study.store.open():
+        listed, counts, names, notices = (study.read(lineage.RAW, table) for table in tables)
+    listed, observed = listed.sort_values("station"), counts["station"]
     if given is not None:
         listed = pd.concat([given, listed[~listed["station"].isin(given["station"])]])
-    observed = study.read(lineage.RAW, schema.RAW_STATIONS)["station"]
     if listed.empty and len(lone := in_use(observed, study.settings.exclude)) == 1:
         listed = pd.DataFrame({"station": lone, "lon": np.nan, "lat": np.nan})
     numeric = listed.set_index("station").drop(columns=["lon", "lat"]).select_dtypes("number")
@@ -54,16 +56,15 @@ def list_stations(study: OpenStudy) -> pd.DataFrame:
     frames = {
         schema.LISTED_STATIONS: listed,
         schema.STATION_COVARIATES: covariates,
-        schema.STATION_NAMES: _names(study, given, listed),
-        schema.READING_NOTICES: study.read(lineage.RAW, schema.FILE_NOTICES),
+        schema.STATION_NAMES: _names(names, given, listed),
+        schema.READING_NOTICES: notices,
     }
     study.write(lineage.STATIONS, frames)
     return listed
 
 
-def _names(study: OpenStudy, given: pd.DataFrame | None, listed: pd.DataFrame) -> pd.DataFrame:
+def _names(names: pd.DataFrame, given: pd.DataFrame | None, listed: pd.DataFrame) -> pd.DataFrame:
     """Those that say more than the ids do. The user's list wins over the gauge files."""
-    names = study.read(lineage.RAW, schema.FILE_NAMES)
     if given is not None:
         names = pd.concat([names_in(given), names]).drop_duplicates("station")
     names = listed[["station"]].merge(names.astype("str"), on="station")

@@ -1,9 +1,10 @@
 """The hold-outs, and the score of each model on each of them."""
 
-from collections.abc import Iterator, Sequence
+from collections import Counter
+from collections.abc import Collection, Iterator, Sequence
 from time import monotonic
 
-from eva_assets.selection.cells import Cell, blocks_of
+from eva_assets.selection.cells import Block, Cell, blocks_of
 from eva_assets.selection.holdouts import Holdout, holdouts_of
 from eva_assets.store import schema, scores
 from eva_assets.study import lineage
@@ -13,7 +14,9 @@ from eva_assets.tail.specification import Combination
 from eva_assets.workers import DaskCluster
 
 # Finished cells are written this often, so a kill loses no more than this and the work in hand.
-SAVE_SECONDS = 2.0
+SAVE_SECONDS, MOST_UNSAVED = 2.0, 2500
+
+Wanted = tuple[Combination, Holdout]
 
 
 def list_holdouts(study: OpenStudy) -> list[Holdout]:
@@ -33,9 +36,12 @@ def tried_cells(
     return scores.read_cells(study.store, study.stamp(lineage.SCORES), holdouts, model)
 
 
-def score_cells(
-    study: OpenStudy, wanted: Sequence[tuple[Combination, Holdout]]
-) -> Iterator[list[Cell]]:
+def begin(study: OpenStudy, missing: Collection[Wanted]) -> None:
+    """Helpers start on these cells, which `score_cells` must be asked for next."""
+    study.under_way[frozenset(missing)] = _scoring(study, missing)
+
+
+def score_cells(study: OpenStudy, wanted: Sequence[Wanted]) -> Iterator[list[Cell]]:
     """The stored cells, then the missing ones as they are computed and stored."""
     stamp, missing = study.stamp(lineage.SCORES), dict.fromkeys(wanted)
     tried = tried_cells(study, list({holdout for _, holdout in wanted}))
@@ -45,14 +51,19 @@ def score_cells(
     yield from (stored[first : first + 500] for first in range(0, len(stored), 500))
     if not missing:
         return
-    scheduler = study.settings.compute.scheduler
-    costs = {one: study.network.model(one).refit_cost for one in {c.smoothing for c, _ in missing}}
-    refits = sum(costs[combination.smoothing] for combination, _ in missing)
-    pool = DaskCluster(scheduler) if scheduler else study.pool(refits)
-    blocks, unsaved, saved_at = blocks_of(missing, len(study.names)), [], monotonic()
-    for number, (_, cells) in enumerate(pool.map(study.cross_validation, blocks), 1):
+    unsaved, left, saved_at = [], len(missing), monotonic()
+    for _, cells in study.under_way.pop(frozenset(missing), None) or _scoring(study, missing):
         unsaved += cells
-        if monotonic() - saved_at > SAVE_SECONDS or len(unsaved) >= 1000 or number == len(blocks):
+        left -= len(cells)
+        if monotonic() - saved_at > SAVE_SECONDS or len(unsaved) >= MOST_UNSAVED or not left:
             scores.write_cells(study.store, stamp, unsaved)
             yield unsaved
             unsaved, saved_at = [], monotonic()
+
+
+def _scoring(study: OpenStudy, cells: Collection[Wanted]) -> Iterator[tuple[Block, list[Cell]]]:
+    scheduler = study.settings.compute.scheduler
+    counts = Counter(combination.smoothing for combination, _ in cells)
+    refits = sum(count * study.network.model(one).refit_cost for one, count in counts.items())
+    pool = DaskCluster(scheduler) if scheduler else study.pool(refits)
+    return pool.map(study.cross_validation, blocks_of(cells, len(study.names)))

@@ -8,11 +8,12 @@ import numpy as np
 
 from eva_assets.inla.design import Design
 from eva_assets.inla.effects import Matern, cyclic_walk_root
-from eva_assets.inla.means import Means, approximate
+from eva_assets.inla.means import Means
 from eva_assets.inla.model import LatentModel
 from eva_assets.inla.nested import Posterior, integrate
 from eva_assets.inla.priors import Prior
 from eva_assets.inla.solver import Solver
+from eva_assets.inla.together import approximate_all
 from eva_assets.tail.calendar import WEEKS
 from eva_assets.tail.extremes import CLUSTER_LEVEL
 from eva_assets.tail.model import StageEstimate
@@ -71,8 +72,8 @@ class PaperModel:
     def fit(self, data: StageData) -> Posterior:
         return integrate(self.latent_model(data))
 
-    def refit(self, data: StageData, start: Means | None) -> Means:
-        return approximate(self.latent_model(data), start, trust=TRUST[data.stage]).means
+    def refit(self, data: Sequence[StageData], starts: Sequence[Means | None]) -> list[Means]:
+        return approximate_all(list(map(self.latent_model, data)), starts, TRUST[data[0].stage])
 
     def surface(self, stage: str, means: Means, gamma: Surface | None) -> Surface:
         predictor = self.design.predictor(means.latent)

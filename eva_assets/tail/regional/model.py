@@ -53,9 +53,9 @@ class RegionalModel:
     def fit(self, data: StageData) -> Posterior:
         return posterior_of(StageFit(self._structure, data))
 
-    def refit(self, data: StageData, start: Means | None) -> Means:
-        """From a cold start too: where the learning stops would otherwise depend on `start`."""
-        return StageFit(self._structure, data).means()
+    def refit(self, data: Sequence[StageData], starts: Sequence[Means | None]) -> list[Means]:
+        """From a cold start too: where the learning stops would otherwise depend on the start."""
+        return [StageFit(self._structure, one).means() for one in data]
 
     def surface(self, stage: str, means: Means, gamma: Surface | None) -> Surface:
         structure = self._structure
