@@ -74,7 +74,7 @@ def _remedy(error: BaseException) -> str | None:
 def main() -> None:
     os.environ["DAGSTER_DISABLE_TELEMETRY"] = "1"
     # The libraries make a million lasting objects, and searching them for garbage costs seconds.
-    gc.set_threshold(50_000)
+    gc.set_threshold(300_000)
     atexit.register(gc.freeze)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8")

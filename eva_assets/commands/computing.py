@@ -1,7 +1,9 @@
 """`eva run`, `eva cv` and `eva ui`. Dagster is imported only once there is work for it."""
 
 from collections.abc import Sequence
+from contextlib import closing
 from pathlib import Path
+from typing import Any
 
 from eva_assets.commands import say
 from eva_assets.study import receipt
@@ -17,13 +19,24 @@ def compute(
 ) -> None:
     folder, summary = Folder.at(path), None
     if force or not receipt.vouches(folder, cross_validate):
-        from eva_assets.commands.refreshing import bring_up_to_date
-
         flags = {"workers": workers, "scheduler": scheduler}
         given = {name: value for name, value in flags.items() if value}
-        summary = bring_up_to_date(folder, cross_validate, force, given)
+        summary = _refresh(folder, cross_validate, force, given)
     say(f"Published {summary}" if summary else "Nothing has changed since the last publication.")
     say(f"Results: {folder.results}\nReport:  {folder.report}")
+
+
+def _refresh(
+    folder: Folder, cross_validate: bool, force: bool, given: dict[str, Any]
+) -> str | None:
+    from eva_assets.commands import head_start
+    from eva_assets.study.staff import new_crew
+
+    with closing(new_crew()) as crew:
+        head_start.start(crew, folder, given.get("workers"), read=not force)
+        from eva_assets.commands.refreshing import bring_up_to_date
+
+        return bring_up_to_date(folder, crew, cross_validate, force, given)
 
 
 def ui(paths: Sequence[Path], port: int) -> None:

@@ -13,10 +13,11 @@ from eva_assets.store.results import open_results
 from eva_assets.study.folder import Folder
 from eva_assets.study.loading import Study
 from eva_assets.study.publication import leave_receipt
+from eva_assets.workers import Crew
 
 
 def bring_up_to_date(
-    folder: Folder, cross_validate: bool, force: bool, given: Mapping[str, object]
+    folder: Folder, crew: Crew, cross_validate: bool, force: bool, given: Mapping[str, object]
 ) -> str | None:
     """`given` overrides [compute]. Returns a summary of what was published, if anything was."""
 
@@ -29,7 +30,7 @@ def bring_up_to_date(
         load()  # A study with bad settings is refused before anything is made in its folder.
     with open_instance(folder) as instance, showing_progress():
         tenant = Tenant(instance, Scope(), folder)
-        published = refresh(tenant, load, say, cross_validate, force)
+        published = refresh(tenant, load, say, cross_validate, force, crew)
     leave_receipt(folder, cross_validate)
     if not published:
         return None

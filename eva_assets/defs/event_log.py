@@ -21,7 +21,7 @@ from dagster import DagsterEventType, EventLogEntry
 from dagster._core.storage.event_log import SqliteEventLogStorage
 
 from eva_assets.defs.event_rows import EVENTS, TAGS, Variant, as_stored, insert, varied
-from eva_assets.store.files import discard, scratch
+from eva_assets.store.files import discard, scratch, sync
 
 TESTED_WITH = ("1.13.27",)
 ENGINES_KEPT = 8
@@ -118,10 +118,8 @@ class KeptEngineEventLog(SqliteEventLogStorage):
             return False
         try:
             with scratch(path.parent) as folder:
-                with (folder / "new").open("wb") as file:
-                    file.write(self._blank or self._lay_out(folder / "blank"))
-                    file.flush()
-                    os.fsync(file.fileno())
+                (folder / "new").write_bytes(self._blank or self._lay_out(folder / "blank"))
+                sync(folder / "new")
                 # Unlike a move, this never replaces what another process has made meanwhile.
                 os.link(folder / "new", path)
         except OSError:

@@ -4,7 +4,6 @@ One Dagster run cannot span assets with different partitions, nor learn its part
 earlier step. So this launches a run for each job in turn, all on one view of the inputs.
 """
 
-import shutil
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 from itertools import product
@@ -23,12 +22,13 @@ from eva_assets.defs.launching import Launcher, range_tags, rectangles, stretche
 from eva_assets.defs.partitions import cell_key
 from eva_assets.defs.recovery import recover
 from eva_assets.errors import InputError
+from eva_assets.store.cache import clear_all
 from eva_assets.study.folder import Folder
 from eva_assets.study.loading import Study
 from eva_assets.study.open_study import OpenStudy
 from eva_assets.study.publication import last_publication, report_shows, results_are_current
 from eva_assets.study.steps import refits, scoring
-from eva_assets.workers import one_thread
+from eva_assets.workers import Crew, one_thread
 
 Say = Callable[[str], None]
 
@@ -54,6 +54,7 @@ def refresh(
     say: Say,
     cross_validate: bool = False,
     force: bool = False,
+    crew: Crew | None = None,
 ) -> bool:
     """Bring the results up to date. Returns whether there was anything to do.
 
@@ -62,7 +63,7 @@ def refresh(
     with _turn(tenant.folder, say), one_thread():
         study = load()
         recover(study.folder, tenant.instance, say)
-        with closing(OpenStudy.of(study)) as opened:
+        with closing(OpenStudy.of(study, crew)) as opened:
             return _bring_up_to_date(Launcher(tenant, opened), say, cross_validate, force)
 
 
@@ -70,7 +71,7 @@ def _bring_up_to_date(launch: Launcher, say: Say, cross_validate: bool, force: b
     study, last = launch.study, last_publication(launch.study.folder)
     if not results_are_current(study, last, cross_validate) or force:
         if force:
-            shutil.rmtree(study.folder.cache, ignore_errors=True)
+            clear_all(study.folder.cache)
         sources.observe(launch.tenant, study.fingerprints)
         _run_all(launch, say, cross_validate)
     elif report_shows(study.folder, last):

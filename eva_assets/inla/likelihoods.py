@@ -15,6 +15,7 @@ LOG_TWO = log(2.0)
 # At this tail index the generalized Pareto law is exponential to eight digits, and the terms in
 # 1/ξ still keep eight digits of their own.
 SMALLEST_TAIL_INDEX = 1e-8
+EXCESSES_AT_ONCE = 10_000
 
 
 class Slopes(NamedTuple):
@@ -128,7 +129,8 @@ class ParetoLikelihood:
 
     @cached_property
     def count(self) -> Array:
-        return self._by_cell(np.ones(len(self.excess)))
+        counts = np.bincount(self.cell, self.weights, self.shape[0] * self.shape[1])
+        return np.asarray(counts, dtype=float).reshape(self.shape)
 
     @cached_property
     def size(self) -> float:
@@ -141,48 +143,57 @@ class ParetoLikelihood:
         return Guess(log(median), tail_index, 1 / sqrt(self.size + 200))
 
     def slopes(self, predictor: Array, parameter: float) -> Slopes:
-        return self._first_order(predictor, max(parameter, SMALLEST_TAIL_INDEX))[0]
+        tail_index = max(parameter, SMALLEST_TAIL_INDEX)
+        logs, (ratios,) = self._sums(predictor, tail_index, 1)
+        return self._slopes(tail_index, logs, ratios)
 
     def expand(self, predictor: Array, parameter: float) -> Expansion:
         tail_index = max(parameter, SMALLEST_TAIL_INDEX)
-        slopes, ratio, first, logs = self._first_order(predictor, tail_index)
-        power = 1 + 1 / tail_index
-        squared = ratio * ratio
-        second = power * self._by_cell(squared)
-        weight = power * first - second
-        third = weight - 2 * (
-            second - power * self._by_cell(np.multiply(squared, ratio, out=ratio))
-        )
+        logs, sums = self._sums(predictor, tail_index, 3)
+        slopes, power = self._slopes(tail_index, logs, sums[0]), 1 + 1 / tail_index
+        first, second, cubed = power * sums
+        weight = first - second
         constant = self.size * log(expm1(tail_index * LOG_TWO) / tail_index)
         value = constant - float(np.vdot(self.count, predictor)) - power * logs
-        return Expansion(value, slopes.slope, slopes.score, weight, third)
+        return Expansion(value, slopes.slope, slopes.score, weight, weight - 2 * (second - cubed))
 
-    def _first_order(
-        self, predictor: Array, tail_index: float
-    ) -> tuple[Slopes, Array, Array, float]:
-        """The slopes, with z/(1 + z) for each excess and by cell, and the sum of log(1 + z)."""
-        growth = expm1(tail_index * LOG_TWO)
-        z = growth * self._over_median(predictor)
-        whole = 1 + z
-        # The plain logarithm takes half the time, and loses digits only as ξ → 0.
-        each = np.log(whole) if tail_index > 0.01 else np.log1p(z)
-        logs = float(each.sum() if self.weights is None else each @ self.weights)
-        ratio = np.divide(z, whole, out=z)
-        by_cell = self._by_cell(ratio)
+    def _slopes(self, tail_index: float, logs: float, by_cell: Array) -> Slopes:
         ratios, power = float(by_cell.sum()), 1 + 1 / tail_index
-        drift = LOG_TWO * (1 + 1 / growth) - 1 / tail_index
+        drift = LOG_TWO * (1 + 1 / expm1(tail_index * LOG_TWO)) - 1 / tail_index
         score = drift * (self.size - power * ratios)
         score += ((logs - ratios) / tail_index - ratios) / tail_index
-        return Slopes(power * by_cell - self.count, score), ratio, by_cell, logs
+        return Slopes(power * by_cell - self.count, score)
 
-    def _over_median(self, predictor: Array) -> Array:
-        """y/exp(η). It is kept, because one predictor is tried with several ξ."""
+    def _sums(self, predictor: Array, tail_index: float, powers: int) -> tuple[float, Array]:
+        """The sum of log(1 + z), and by cell those of z/(1 + z) and of its next powers."""
+        growth, inverse = expm1(tail_index * LOG_TWO), self._inverse_median(predictor)
+        logs, sums = 0.0, np.zeros((powers, predictor.size))
+        for cells, cell, excess, weights in self._pieces:
+            z = inverse[cells].take(cell)
+            z *= growth * excess
+            whole = 1 + z
+            # The plain logarithm takes half the time, and loses digits only as ξ → 0.
+            each = np.log(whole) if tail_index > 0.01 else np.log1p(z)
+            logs += float(each.sum() if weights is None else each @ weights)
+            ratio, term = np.divide(z, whole, out=z), weights
+            for row in sums:
+                term = ratio if term is None else term * ratio
+                row[cells] += np.bincount(cell, term)
+        return logs, sums.reshape(powers, *self.shape)
+
+    def _inverse_median(self, predictor: Array) -> Array:
+        """It is kept, because one predictor is tried with several ξ."""
         if not self._last or not np.array_equal(self._last[0], predictor):
-            self._last[:] = predictor.copy(), self.excess * np.exp(-predictor).take(self.cell)
+            self._last[:] = predictor.copy(), np.exp(-predictor).ravel()
         return self._last[1]
 
-    def _by_cell(self, values: Array) -> Array:
-        if self.weights is not None:
-            values = values * self.weights
-        sums = np.bincount(self.cell, values, self.shape[0] * self.shape[1])
-        return np.asarray(sums, dtype=float).reshape(self.shape)
+    @cached_property
+    def _pieces(self) -> list[tuple[slice, IntArray, Array, Array | None]]:
+        """Runs of excesses that fit in the processor's cache, and the cells that each spans."""
+        pieces = []
+        for first in range(0, len(self.excess), EXCESSES_AT_ONCE):
+            rows = slice(first, first + EXCESSES_AT_ONCE)
+            cell, weights = self.cell[rows], None if self.weights is None else self.weights[rows]
+            cells = slice(int(cell.min()), int(cell.max()) + 1)
+            pieces.append((cells, cell - cells.start, self.excess[rows], weights))
+        return pieces

@@ -15,6 +15,7 @@ from typing import IO, Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+from filelock import FileLock
 
 from eva_assets.store.files import discard
 
@@ -28,9 +29,13 @@ class Entry(NamedTuple):
 
 @dataclass(frozen=True)
 class Cache:
-    """Its users must take turns: `keep_only` removes files that are still being written."""
+    """Use it only within `turn`."""
 
     folder: Path
+
+    def turn(self) -> FileLock:
+        self.folder.parent.mkdir(parents=True, exist_ok=True)
+        return FileLock(self.folder.with_suffix(".lock"))
 
     def has(self, key: str) -> bool:
         with suppress(OSError), (self.folder / key).open("rb") as file:
@@ -69,6 +74,13 @@ class Cache:
         for path in self.folder.glob("*"):
             if path.name not in wanted:
                 discard(path)
+
+
+def clear_all(parent: Path) -> None:
+    """Empties the caches in this folder."""
+    for cache in (Cache(path) for path in parent.glob("*") if path.is_dir()):
+        with cache.turn():
+            cache.keep_only([])
 
 
 def _checksum(file: IO[bytes], size: int) -> bytes:

@@ -55,8 +55,11 @@ def _write(
 ) -> None:
     query = f"INSERT INTO {table} SELECT station, DATE '1970-01-01' + day, {amount}, $1 FROM days"
     for group in spool.grouped(stations):
-        with registered(connection, days=spool.frame_of(group)):
-            connection.execute(query, values)
+        # From a table of its own, unlike from a frame, DuckDB keeps the order on all cores.
+        with registered(connection, frame=spool.frame_of(group)):
+            connection.execute("CREATE TEMP TABLE days AS FROM frame")
+        connection.execute(query, values)
+        connection.execute("DROP TABLE days")
 
 
 def _read(

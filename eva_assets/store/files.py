@@ -73,10 +73,14 @@ def discard(path: Path) -> None:
         path.unlink()
 
 
+def sync(path: Path) -> None:
+    with path.open("r+b") as file:
+        os.fsync(file.fileno())
+
+
 def move_into_place(source: Path, target: Path) -> None:
     """Replace `target` in one step, and only once `source` is safely on the disk."""
-    with source.open("r+b") as file:
-        os.fsync(file.fileno())
+    sync(source)
     move(source, target)
     if os.name == "posix":
         folder = os.open(target.parent, os.O_RDONLY)

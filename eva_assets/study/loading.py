@@ -15,6 +15,7 @@ from eva_assets.gauges.readers import (
     read_stations,
     sidecars_of,
 )
+from eva_assets.store.cache import Cache
 from eva_assets.study.folder import Folder
 from eva_assets.study.hashing import file_hash
 from eva_assets.study.inheritance import with_inherited_kind
@@ -50,9 +51,16 @@ class Study:
         self, hashes: Mapping[str, str], processes: Callable[[], Pool]
     ) -> Iterator[Batch]:
         """Only files that are new since the last time, by their `hashes`, are parsed."""
+        return self._gauge_files(hashes).read(processes)
+
+    def parse_ahead(self) -> None:
+        """Saves `read_observations` the time."""
+        self._gauge_files(self.input_hashes()).parse_ahead()
+
+    def _gauge_files(self, hashes: Mapping[str, str]) -> GaugeFiles:
         known = {self.folder.root / name: value for name, value in hashes.items()}
-        files = GaugeFiles(self.folder.cache / "files", self.settings.data.reading)
-        return files.read(self.observation_files(), known, processes)
+        cache = Cache(self.folder.cache / "files")
+        return GaugeFiles(cache, self.settings.data.reading, self.observation_files(), known)
 
     def read_stations(self) -> pd.DataFrame | None:
         path = self.stations_file

@@ -29,7 +29,7 @@ from eva_assets.study.lineage import Step
 from eva_assets.study.loading import Study
 from eva_assets.study.settings import Settings
 from eva_assets.study.settings.model import fixed_by
-from eva_assets.study.staff import Staff
+from eva_assets.study.staff import Staff, new_crew
 from eva_assets.tail.calendar import dates_of
 from eva_assets.tail.fit import Fit
 from eva_assets.tail.law import Threshold
@@ -43,7 +43,7 @@ from eva_assets.tail.stages import STAGES, Exceedances
 from eva_assets.tail.totals import peak_record
 from eva_assets.tail.trend import YearlyExtremes
 from eva_assets.tail.warming import Rate, Temperatures, Warming
-from eva_assets.workers import Pool
+from eva_assets.workers import Crew, Pool
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,12 +51,13 @@ class OpenStudy:
     """Steps read each other's results through this, which refuses any that are out of date."""
 
     fingerprints: Fingerprints
+    crew: Crew = field(default_factory=new_crew)
     # Work that has begun ahead of the step that needs it.
     under_way: dict[Hashable, Any] = field(default_factory=dict, init=False)
 
     @classmethod
-    def of(cls, study: Study) -> "OpenStudy":
-        return cls(Fingerprints.of(study))
+    def of(cls, study: Study, crew: Crew | None = None) -> "OpenStudy":
+        return cls(Fingerprints.of(study), crew or new_crew())
 
     @property
     def source(self) -> Study:
@@ -185,7 +186,9 @@ class OpenStudy:
 
     @cached_property
     def _staff(self) -> Staff:
-        return Staff(self.settings.compute, fixed_by(self.settings.model, self.settings.grid).kind)
+        return Staff(
+            self.settings.compute, fixed_by(self.settings.model, self.settings.grid).kind, self.crew
+        )
 
     def processes(self) -> Pool:
         """This machine's, for work that needs little memory."""
@@ -201,7 +204,7 @@ class OpenStudy:
 
     def close(self) -> None:
         """Ends its helper processes."""
-        self._staff.close()
+        self.crew.close()
 
     def posterior(self, stage: str, model: Combination) -> Posterior:
         frame = self.read(lineage.POSTERIORS[stage], schema.POSTERIORS[stage], model)

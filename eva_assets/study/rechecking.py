@@ -10,7 +10,6 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from filelock import FileLock
 
 from eva_assets import __version__
 from eva_assets.arrays import Array, IntArray
@@ -23,7 +22,7 @@ from eva_assets.study.open_study import OpenStudy
 from eva_assets.workers import Serial
 
 # Each task checks its gauges' neighbours too, as far as they can be checked alone.
-GAUGES_PER_TASK = 200
+GAUGES_PER_TASK = 400
 _KEY = "faults"
 
 
@@ -54,8 +53,7 @@ class Gauges:
 
 def checked(study: OpenStudy, gauges: Gauges) -> Faults:
     cache, marks = Cache(study.folder.cache / "quality"), gauges.marks()
-    study.folder.cache.mkdir(parents=True, exist_ok=True)
-    with FileLock(cache.folder.with_suffix(".lock")):
+    with cache.turn():
         known, unknown = _recalled(cache, marks)
         firsts = range(0, len(unknown), GAUGES_PER_TASK)
         tasks = [tuple(unknown[first : first + GAUGES_PER_TASK]) for first in firsts]

@@ -4,13 +4,12 @@ Every batch reaches the study through the cache, so a later run gets just what t
 """
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
 from typing import NamedTuple
 
 import pandas as pd
-from filelock import FileLock
 
 from eva_assets import __version__
 from eva_assets.errors import InputError
@@ -41,29 +40,43 @@ class _File(NamedTuple):
 
 @dataclass(frozen=True)
 class GaugeFiles:
-    folder: Path
-    options: ReadOptions
+    """`hashes` are those that the files had when the run began."""
 
-    def read(
-        self, paths: Sequence[Path], hashes: Mapping[Path, str], processes: Callable[[], Pool]
-    ) -> Iterator[Batch]:
-        """As `read_observations`. `hashes` are those that the files had when the run began."""
-        files = [
-            _File(path, name, tuple(map(hashes.get, _parts(path))))
-            for path, name in zip(paths, names_of(paths), strict=True)
-        ]
-        cache, keys = Cache(self.folder), list(map(self._key, files))
-        self.folder.parent.mkdir(parents=True, exist_ok=True)
-        with FileLock(self.folder.with_suffix(".lock")):
-            new = [file for file, key in zip(files, keys, strict=True) if not cache.has(key)]
-            worth_it = len(new) > 1 and sum(f.path.stat().st_size for f in new) > WORTH_A_POOL
-            faults = in_order(processes() if worth_it else Serial(), self._parse, new)
+    cache: Cache
+    options: ReadOptions
+    paths: Sequence[Path]
+    hashes: Mapping[Path, str]
+
+    def read(self, processes: Callable[[], Pool]) -> Iterator[Batch]:
+        """As `read_observations`."""
+        with self.cache.turn():
+            keys, new = self._new()
+            parse = replace(self, paths=(), hashes={})._parse
+            faults = in_order(processes() if _are_many(new) else Serial(), parse, new)
             for fault in counted("Reading the gauge files", faults, len(new), "files"):
                 if fault:
                     raise fault
-            cache.keep_only(keys)
-            entries = (entry for key in keys for entry in cache.read(key))
+            self.cache.keep_only(keys)
+            stored = counted("Merging the readings", keys, len(keys), "files")
+            entries = (entry for key in stored for entry in self.cache.read(key))
             yield from completed(map(_batch, entries), self.options)
+
+    def parse_ahead(self) -> None:
+        """Up to the first fault, and not if several processes would be quicker."""
+        with self.cache.turn():
+            if not _are_many(new := self._new()[1]):
+                any(map(self._parse, new))
+
+    def _new(self) -> tuple[list[str], list[_File]]:
+        """The keys of all the files, and the files that the cache lacks."""
+        files = [
+            _File(path, name, tuple(map(self.hashes.get, _parts(path))))
+            for path, name in zip(self.paths, names_of(self.paths), strict=True)
+        ]
+        keys = list(map(self._key, files))
+        return keys, [
+            file for file, key in zip(files, keys, strict=True) if not self.cache.has(key)
+        ]
 
     def _key(self, file: _File) -> str:
         """The century of a two-digit year depends on today's."""
@@ -78,10 +91,14 @@ class GaugeFiles:
                 raise changed_meanwhile(file.name)
 
         try:
-            Cache(self.folder).write(self._key(file), entries())
+            self.cache.write(self._key(file), entries())
         except InputError as error:
             return error
         return None
+
+
+def _are_many(files: Sequence[_File]) -> bool:
+    return len(files) > 1 and sum(file.path.stat().st_size for file in files) > WORTH_A_POOL
 
 
 def _parts(path: Path) -> list[Path]:

@@ -1,10 +1,13 @@
 """Which processes do a run's heavy work, as [compute] says or the machine allows."""
 
 from functools import cached_property
+from typing import TYPE_CHECKING
 
-from eva_assets.study.settings.running import Compute
-from eva_assets.tail.specification import Kind
 from eva_assets.workers import Crew, DaskCluster, Pool, Serial, available_cores
+
+if TYPE_CHECKING:
+    from eva_assets.study.settings.running import Compute
+    from eva_assets.tail.specification import Kind
 
 # Refits times stations. Less work than this is done before another process has started.
 WORTH_A_POOL = 10_000
@@ -14,18 +17,16 @@ HELPER_BYTES = 2_000_000_000
 RECORDS_PER_HELPER = {"paper": 1.5, "regional": 4}
 # By default, for reading and checking. Each needs some hundred megabytes.
 MOST_READERS = 8
-_MODULES = (
-    "eva_assets.tail.durations",
-    "eva_assets.selection.comparison",
-    "eva_assets.results.calibration",
-)
+
+
+def new_crew() -> Crew:
+    """Its helpers stay until it is closed, so that only the first step has to start them."""
+    return Crew(["eva_assets.study.steps.refits"])
 
 
 class Staff:
-    """The helpers stay until it is closed, so that only the first step has to start them."""
-
-    def __init__(self, compute: Compute, kind: Kind) -> None:
-        self._compute, self._kind, self._crew = compute, kind, Crew(_MODULES)
+    def __init__(self, compute: "Compute", kind: "Kind", crew: Crew) -> None:
+        self._compute, self._kind, self._crew = compute, kind, crew
 
     def processes(self) -> Pool:
         return self._of(self._compute.workers or min(available_cores(), MOST_READERS))
@@ -39,9 +40,6 @@ class Staff:
     def cluster(self) -> DaskCluster | None:
         cluster = DaskCluster(self._compute.scheduler) if self._compute.scheduler else None
         return cluster if cluster and cluster.is_ready() else None
-
-    def close(self) -> None:
-        self._crew.close()
 
     def _of(self, count: int) -> Pool:
         return self._crew.of(count) if count > 1 else Serial()

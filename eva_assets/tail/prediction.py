@@ -24,6 +24,9 @@ from eva_assets.workers import Pool, Serial, in_order
 FAR_RANGES = 2.0
 # The periods between which a band of return levels is read backwards.
 PERIOD_LADDER = 1 + np.geomspace(0.01, 1e6, 33)
+# A resample's levels are found to about 0.1% either way. Up to so many stations, the paper's
+# one-day intervals keep the slower search, and so every digit that release 0.1.0 published.
+MOST_SEARCHED_COLD = 320
 
 Measure = Callable[[AnnualMaximum], Array]
 
@@ -76,9 +79,8 @@ class Prediction:
     def return_levels(self, periods: Sequence[float] | Array) -> Band:
         """By place and period, for the months with data."""
         estimate, own = self.estimate, self.annual.return_levels(periods)
-        # The paper's one-day intervals have been published to the last digit of the slower search.
-        cold = estimate.combination.smoothing.kind == "paper" and estimate.power == 1
-        if cold or not estimate.resamples:
+        released = estimate.combination.smoothing.kind == "paper" and estimate.power == 1
+        if (released and len(estimate.stations) <= MOST_SEARCHED_COLD) or not estimate.resamples:
             search = partial(AnnualMaximum.return_levels, tolerance=ROUGH)
         else:
             steepness = self.annual.steepness(own)

@@ -34,7 +34,7 @@ class WetDays(NamedTuple):
         return cls(cell, year, day.astype(np.int32), amount)
 
     def select(self, chosen: BoolArray) -> "WetDays":
-        if len(chosen) > MANY_DAYS and np.count_nonzero(chosen) > len(chosen) / 2:
+        if len(chosen) > MANY_DAYS and np.count_nonzero(chosen) > 0.75 * len(chosen):
             return WetDays._make(column[chosen] for column in self)
         rows = np.flatnonzero(chosen)
         return WetDays._make(column.take(rows) for column in self)

@@ -32,7 +32,7 @@ SEED = 2017
 # Years count 1 ± this. Just under 1, so that no refit is ever left without data.
 SWING = 0.98
 # A refit's threshold is seldom below this share of the fit's, so most days need not be looked at.
-SHORTLISTED = 0.7
+SHORTLISTED = 0.75
 
 
 def effective_years(record: Record) -> float:

@@ -126,6 +126,10 @@ class Crew:
             self._helpers.append(_Helper(self._modules))
         return _Shift(self._helpers[:wanted])
 
+    def send(self, function: Callable[[Task], object], task: Task) -> None:
+        """Gives a helper something to do whose outcome no one waits for."""
+        self.of(2).helpers[0].jobs.put(_Job(Parcel.of(function), deque([task])))
+
     def close(self) -> None:
         _dismiss(self._helpers)
 

@@ -2,18 +2,21 @@
 
 import os
 import re
+import sqlite3
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from importlib import resources
 from pathlib import Path
+from typing import Any
 
 import dagster as dg
+import sqlalchemy as db
 from filelock import FileLock
 
 from eva_assets.defs.event_log import BATCHING
 from eva_assets.defs.instance.aliases import plainly
 from eva_assets.errors import StoreError
-from eva_assets.store.files import move, replacing, scratch
+from eva_assets.store.files import move, replacing, scratch, sync
 from eva_assets.store.paths import require_usable
 from eva_assets.study.folder import Folder
 
@@ -44,11 +47,28 @@ def _made(home: Path) -> Path:
                 new = aside / home.name
                 new.mkdir()
                 (new / SETTINGS).write_bytes(_default_settings())
-                with _pointing_at(new), load() as instance:
+                with _unsynced(), _pointing_at(new), load() as instance:
                     _ = instance.schedule_storage
+                for path in filter(Path.is_file, new.rglob("*")):
+                    sync(path)
                 move(new, home)
         _keep_telemetry_off(home / SETTINGS)
     return home
+
+
+@contextmanager
+def _unsynced() -> Iterator[None]:
+    """SQLite would wait for the disk after each of a hundred tables and indexes."""
+
+    def hurry(connection: Any, _: object) -> None:
+        if isinstance(connection, sqlite3.Connection):
+            connection.execute("PRAGMA synchronous=0")
+
+    db.event.listen(db.Engine, "connect", hurry)
+    try:
+        yield
+    finally:
+        db.event.remove(db.Engine, "connect", hurry)
 
 
 def _default_settings() -> bytes:

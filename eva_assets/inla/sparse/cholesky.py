@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
+from scipy.linalg.blas import dtrmm
 from scipy.linalg.lapack import dtrtri
 
 from eva_assets.arrays import Array, IntArray
@@ -56,7 +57,7 @@ class Analysis:
         for triangle, below in self._backend.columns(matrix):
             log_determinant += 2 * float(np.log(triangle.diagonal()).sum())
             inverse = dtrtri(triangle, lower=1)[0]
-            blocks.append(Block(inverse.T @ inverse, below @ inverse))
+            blocks.append(Block(inverse.T @ inverse, dtrmm(1.0, inverse, below, side=1, lower=1)))
         if not np.isfinite(log_determinant):
             raise FitError(NOT_DEFINITE)
         return Cholesky(self, blocks, log_determinant)
