@@ -24,7 +24,7 @@ from eva_assets.tail.series import Series
 from eva_assets.tail.simulation import Simulation, WetLaw
 from eva_assets.tail.specification import Combination
 from eva_assets.tail.totals import peak_record
-from eva_assets.workers import Processes, Serial
+from eva_assets.workers import Processes, Serial, available_cores
 
 DURATIONS, PERIODS, TRUE_YEARS = (1, 2, 3, 5, 10), (10.0, 50.0), 4000
 MODELS = ("regional p=0.92", "range=50km sd=0.01 p=0.92")
@@ -82,6 +82,7 @@ def trial(task: tuple[int, int, Combination, WetLaw]) -> list[dict[str, object]]
     held, gauged = (lower < truth) & (truth < upper), np.isin(range(len(truth)), simulation.gauged)
     return [
         {"model": combination_key(model), "days": days, "climate": task[0]}
+        | {"all": 100 * held[:, i].mean()}
         | {
             f"{period:g}-year {name}": 100 * values[rows, i, j].mean()
             for j, period in enumerate(PERIODS)
@@ -97,11 +98,11 @@ def trial(task: tuple[int, int, Combination, WetLaw]) -> list[dict[str, object]]
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--climates", type=int, default=6)
-    parser.add_argument("--histories", type=int, default=4)
+    parser.add_argument("--climates", type=int, default=24)
+    parser.add_argument("--histories", type=int, default=3)
     parser.add_argument("--models", nargs="+", default=MODELS)
     parser.add_argument("--law", choices=get_args(WetLaw), default="gamma_pareto")
-    parser.add_argument("--workers", type=int, default=1)
+    parser.add_argument("--workers", type=int, default=available_cores())
     arguments = parser.parse_args()
     tasks = [
         (seed, history, parse_combination(model), arguments.law)

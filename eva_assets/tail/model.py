@@ -89,8 +89,9 @@ class Model(Protocol):
         """Of a wet day, somewhere in the network."""
 
     def perturbed(
-        self, posteriors: Sequence[Posterior], generator: np.random.Generator
-    ) -> Perturbed: ...
+        self, posteriors: Sequence[Posterior], generator: np.random.Generator, draw_scale: float
+    ) -> Perturbed:
+        """Draws times `draw_scale` count in the interval with their own sd, and no more."""
 
     def predictor(self, stages: Sequence[StageEstimate], places: Places | None) -> Predictor:
         """At `places`; by default, at the stations."""

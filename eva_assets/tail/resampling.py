@@ -54,6 +54,11 @@ def interval_offsets(
     return np.minimum(-bias - half_width, 0), np.maximum(-bias + half_width, 0)
 
 
+def draw_scale(years: float) -> float:
+    """What undoes Student's widening for a draw from a prior, which owes nothing to the years."""
+    return float(SWING * ndtri(0.975) / stdtrit(years - 1, 0.975))
+
+
 def year_weights(years: int, generator: np.random.Generator) -> Array:
     """A random half of the years counts nearly twice, and the rest hardly at all."""
     signs: Array = (-1.0) ** (generator.permutation(years) + generator.integers(2))
@@ -77,13 +82,17 @@ class Resampler:
         return [self._one(model, np.random.default_rng([SEED, number])) for number in numbers]
 
     @cached_property
+    def _draw_scale(self) -> float:
+        return draw_scale(effective_years(self.record))
+
+    @cached_property
     def _shortlist(self) -> Shortlist:
         floor = SHORTLISTED * self.fit.law.threshold.amount
         return Shortlist(floor, self.record.wet_days.above(floor))
 
     def _one(self, model: Model, generator: np.random.Generator) -> Resample:
         weights = year_weights(len(self.record.years), generator)
-        perturbed, refits = model.perturbed(self.fit.posteriors, generator), []
+        perturbed, refits = model.perturbed(self.fit.posteriors, generator, self._draw_scale), []
 
         def fit_stage(data: StageData) -> Surface:
             refits.append(perturbed.refit(data))

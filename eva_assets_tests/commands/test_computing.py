@@ -176,11 +176,11 @@ def test_a_fit_that_does_not_converge_is_never_published(study, monkeypatch):
 
 def test_a_file_that_changes_while_it_is_read_is_not_stored(study, monkeypatch):
     def reading(*arguments):
-        yield from readers.read_observations(*arguments)
+        yield from readers.read_file(*arguments)
         append_year(study)
 
     before = output(study)
-    monkeypatch.setattr("eva_assets.study.loading.read_observations", reading)
+    monkeypatch.setattr("eva_assets.study.rereading.read_file", reading)
     assert "changed while it was being read" in eva("run", study, "--force", fails=True).err
     assert output(study) == before
 

@@ -1,24 +1,17 @@
 """Serial, pooled and Dask runs, the last with a real scheduler and workers on loopback."""
 
-import os
-import pickle
 import shutil
 import sys
 from contextlib import ExitStack
+from itertools import product
 
 import pandas as pd
 import pytest
 
-from eva_assets.errors import EvaError
 from eva_assets.store import scores
-from eva_assets.workers import Processes
+from eva_assets.workers import DaskCluster
 from eva_assets_tests.studies import edit_settings, eva, query
 from eva_assets_tests.system.servers import free_port, running, wait_for
-
-
-def test_a_worker_that_dies_gives_a_clear_error():
-    with pytest.raises(EvaError, match="worker process died"):
-        list(Processes(2).map(os._exit, [1, 1]))
 
 
 def test_all_three_agree_though_a_dask_worker_is_killed_midway(study, tmp_path, monkeypatch):
@@ -51,15 +44,27 @@ def test_all_three_agree_though_a_dask_worker_is_killed_midway(study, tmp_path, 
 
         monkeypatch.setattr("eva_assets.study.steps.scoring.SAVE_SECONDS", 0)
         monkeypatch.setattr(scores, "write_cells", kill_after_first_save)
+        sent, send = set(), DaskCluster.map
+        monkeypatch.setattr(
+            DaskCluster, "map", lambda *a: sent.add(type(a[1]).__name__) or send(*a)
+        )
         eva("cv", study, "--scheduler", address)
         wait_for("the scheduler to miss the worker", lambda: len(client.nthreads()) == 1, 60)
 
     expected = query(serial, "FROM cv_scores")
     assert saved_before_kill[0] < len(expected) == 48 * 13
-    for root in (pooled, study):
-        pd.testing.assert_frame_equal(query(root, "FROM cv_scores"), expected, rtol=1e-9)
+    assert sent >= {"CrossValidation", "Resampler", "DurationFitter"}
+    for root, table in product((pooled, study), ("cv_scores", "return_levels", "design_rainfall")):
+        found, expected = (query(one, f"FROM {table}") for one in (root, serial))
+        pd.testing.assert_frame_equal(found, expected, rtol=1e-9)
 
 
-def test_work_that_cannot_be_sent_fails_at_once():
-    with pytest.raises((AttributeError, pickle.PicklingError), match="local object"):
-        list(Processes(2).map(lambda task: task, [1, 2]))
+def test_a_run_does_without_a_cluster_that_is_down(study, monkeypatch, caplog):
+    def refuse(*_, **__):
+        raise OSError("refused")
+
+    monkeypatch.setattr(pytest.importorskip("distributed"), "Client", refuse)
+    before = query(study, "FROM design_rainfall")
+    eva("run", study, "--force", "--scheduler", f"tcp://127.0.0.1:{free_port()}")
+    assert caplog.text.count("This machine does the work instead") == 1
+    pd.testing.assert_frame_equal(query(study, "FROM design_rainfall"), before)

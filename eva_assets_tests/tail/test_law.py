@@ -2,8 +2,9 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy import special, stats
+from scipy import optimize, special, stats
 
+from eva_assets.tail import extremes
 from eva_assets.tail.extremes import AnnualMaximum
 from eva_assets.tail.law import DailyLaw, Threshold
 from eva_assets.tail.stages import Surface
@@ -71,3 +72,22 @@ def test_the_return_period_inverts_the_return_level(period, tail_index, swing):
 def test_in_a_desert_a_short_return_level_is_zero():
     annual = AnnualMaximum(law(chance=0.00005), 1.0, YEAR)
     assert annual.return_level(2)[0] == 0 < annual.return_level(20)[0]
+
+
+@pytest.mark.parametrize("tail_index", [0.0, 2e-5, 0.3, "varying"])
+def test_many_levels_at_once_are_those_that_scipy_finds_one_by_one(tail_index, monkeypatch):
+    monkeypatch.setattr(extremes, "LEVELS_AT_ONCE", 8)
+    draw, months = np.random.default_rng(0).uniform, np.arange(12) < 9
+    index = draw(0.01, 0.4, (5, 52)) if tail_index == "varying" else tail_index
+    threshold = Threshold.of(draw(3, 9, (5, 52)), 0.8, 0.92)
+    daily = DailyLaw(threshold, draw(0.005, 0.06, (5, 52)), draw(2, 6, (5, 52)), index)
+    annual, periods = AnnualMaximum(daily, 0.8, months), [1.0001, 1.2, 50, 1000]
+
+    def level(place, period):
+        def miss(amount):
+            return annual.return_period(np.full(5, amount))[place] - period
+
+        return optimize.brentq(miss, 1, 1e4, xtol=1e-12)
+
+    expected = [[level(place, period) for period in periods] for place in range(5)]
+    np.testing.assert_allclose(annual.return_levels(periods), expected, rtol=1e-8)

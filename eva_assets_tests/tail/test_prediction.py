@@ -2,13 +2,15 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy import stats
 
 from eva_assets.tail.estimate import estimate
 from eva_assets.tail.fit import fit
 from eva_assets.tail.network import Network
 from eva_assets.tail.places import Places
 from eva_assets.tail.prediction import Prediction
-from eva_assets.tail.record import Record
+from eva_assets.tail.record import Record, Shortlist
+from eva_assets.tail.resampling import draw_scale, interval_offsets
 from eva_assets.tail.simulation import Simulation
 from eva_assets.tail.specification import Combination
 from eva_assets.workers import Processes
@@ -118,3 +120,26 @@ def test_a_tail_index_pressed_against_zero_keeps_its_uncertainty():
     )
     assert found.law.tail_index < 0.03
     assert spread > 0.6 * found.posteriors[2].means.parameter_sd
+
+
+def test_a_shortlist_serves_only_thresholds_above_its_floor():
+    sample = SIMULATION.record().sample()
+    floor = np.full(sample.wet.shape, 10.0)
+    listed = replace(sample, shortlist=Shortlist(floor, sample.wet_days.above(floor)))
+    dip = np.where(np.arange(52) == 3, 1.0, 12.0) + 0 * floor
+    for table in (floor + 2, dip):
+        np.testing.assert_array_equal(listed.above(table), sample.wet_days.above(table))
+
+
+def test_the_two_searches_for_a_resamples_levels_give_the_same_interval(fitted, monkeypatch):
+    cold = Prediction(fitted).return_levels([1.05, 10, 1000])
+    monkeypatch.setattr("eva_assets.tail.prediction.MOST_SEARCHED_COLD", 0)
+    warm = Prediction(fitted).return_levels([1.05, 10, 1000])
+    np.testing.assert_allclose(warm, cold, rtol=2e-3)
+    assert (warm.upper != cold.upper).any()
+
+
+@pytest.mark.parametrize("years", [3, 10, 80])
+def test_a_scaled_draw_from_a_prior_gives_its_own_normal_interval(years):
+    ends = interval_offsets(np.zeros(1), np.full(1, (0.2 * draw_scale(years)) ** 2), years)
+    assert np.concatenate(ends) == pytest.approx(stats.norm(0, 0.2).interval(0.95))

@@ -83,9 +83,12 @@ class PaperModel:
         return float(np.exp(gamma.latent[0]))
 
     def perturbed(
-        self, posteriors: Sequence[Posterior], generator: np.random.Generator
+        self, posteriors: Sequence[Posterior], generator: np.random.Generator, draw_scale: float
     ) -> PerturbedPaper:
-        """The prior pulls ξ down; in a refit it pulls twice as hard, which shows that bias."""
+        """The prior pulls ξ down; in a refit it pulls twice as hard, which shows that bias.
+
+        The draws keep their full size: these intervals are none too wide with them.
+        """
         doubled = replace(self.method, tail_prior_rate=2 * self.method.tail_prior_rate)
         return PerturbedPaper(replace(self, method=doubled).latent_model, posteriors, generator)
 

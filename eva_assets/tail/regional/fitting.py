@@ -90,10 +90,11 @@ class _PerturbedFit(StageFit):
         data: StageData,
         start: Means,
         generator: np.random.Generator,
+        scale: float,
         height_noise: float,
     ) -> None:
         self._start, self._packed = start, Packed(start.latent, structure.stations)
-        self._generator, self._height_noise = generator, height_noise
+        self._generator, self._scale, self._height_noise = generator, scale, height_noise
         super().__init__(structure, data)
 
     def _fitted(self, response: Started, wanted: Sequence[Wanted]) -> list[Component]:
@@ -103,7 +104,7 @@ class _PerturbedFit(StageFit):
         for one in wanted:
             layout = self.structure.layout(one.recipe)
             component = self._component(one, *self._packed.take(layout))
-            border = self._generator.normal(0, layout.drawn_sds(component.scales))
+            border = self._generator.normal(0, self._scale * layout.drawn_sds(component.scales))
             sites = self._site_draw(component)
             component.prior_mean = np.concatenate([border, sites])
             components.append(component)
@@ -114,9 +115,8 @@ class _PerturbedFit(StageFit):
     def _site_draw(self, component: Component) -> Array:
         """A station's effect also holds what its missing elevation would have explained."""
         scales, structure = component.scales, self.structure
-        drawn = np.sqrt(scales.site_design_effect) * structure.site_prior(scales).draw(
-            self._generator
-        )
+        size = self._scale * np.sqrt(scales.site_design_effect)
+        drawn = size * structure.site_prior(scales).draw(self._generator)
         if len(scales.site_variances) and structure.geography.uses_elevation:
             drawn += self._height_noise * component.latent[1] * structure.columns.elevation_sd
         return np.asarray(drawn)
@@ -124,15 +124,21 @@ class _PerturbedFit(StageFit):
 
 class PerturbedRegional:
     def __init__(
-        self, structure: Structure, fitted: Sequence[Means], generator: np.random.Generator
+        self,
+        structure: Structure,
+        fitted: Sequence[Means],
+        generator: np.random.Generator,
+        scale: float,
     ) -> None:
-        self._structure, self._generator = structure, generator
+        self._structure, self._generator, self._scale = structure, generator, scale
         self._fitted = dict(zip(STAGES, fitted, strict=True))
-        self._site_noise = draw_site_noise(generator)
+        self._site_noise = scale * draw_site_noise(generator)
 
     def refit(self, data: StageData) -> Means:
         start = self._fitted[data.stage]
-        found = _PerturbedFit(self._structure, data, start, self._generator, self._site_noise[0])
+        found = _PerturbedFit(
+            self._structure, data, start, self._generator, self._scale, self._site_noise[0]
+        )
         return Means(found.latent, start.predictor_variance, found.parameter, start.parameter_sd)
 
     def finish(self, refits: Sequence[Means], extremal_index: float) -> Resample:

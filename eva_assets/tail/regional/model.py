@@ -73,9 +73,10 @@ class RegionalModel:
         return float(np.exp(self.surface("gamma", means, None).mean.mean()))
 
     def perturbed(
-        self, posteriors: Sequence[Posterior], generator: np.random.Generator
+        self, posteriors: Sequence[Posterior], generator: np.random.Generator, draw_scale: float
     ) -> PerturbedRegional:
-        return PerturbedRegional(self._structure, [one.means for one in posteriors], generator)
+        fitted = [one.means for one in posteriors]
+        return PerturbedRegional(self._structure, fitted, generator, draw_scale)
 
     def predictor(
         self, stages: Sequence[StageEstimate], places: Places | None

@@ -76,8 +76,8 @@ SCALE = Recipe(_seasonal(1, 4, 2), (0.05, 0.05, 0.015), slopes=1)
 SHAPE = Recipe(
     (
         Term("network", 0, 0, 0.04, HELD),
-        Term("network", 1, 1, 0.04, 2, doubt=1.25),
-        Term("patterns", 0, 0, 0.02, 2, doubt=2.25),
+        Term("network", 1, 1, 0.04, 2, doubt=1.35),
+        Term("patterns", 0, 0, 0.02, 2, doubt=2.5),
     ),
     stations=(),
     longest_step=0.2,

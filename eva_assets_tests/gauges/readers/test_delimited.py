@@ -104,3 +104,13 @@ def test_another_code_page_needs_the_setting(read, name, encoding):
 def test_one_id_has_one_spelling(read):
     reading = read(HEADER + "Le Pé,2003-01-01,1\n Le\xa0Pe\u0301 ,2003-01-02,1\n")
     assert reading.table["station"].tolist() == ["Le Pé", "Le Pé"]
+
+
+@pytest.mark.parametrize("ids", [("007", "7.0"), ("x", "True"), ("NA", "1e3")])
+def test_a_large_table_read_as_categories_keeps_its_ids_and_lines(read, monkeypatch, ids):
+    rows = [f"{name},2003-01-{day:02},{day % 3 or ''}" for day in (20, 15, 13) for name in ids]
+    text = "\n".join(["station,date,precip_mm", *rows, ""])
+    plain = read(text)
+    monkeypatch.setattr("eva_assets.gauges.readers.delimited.CATEGORY_BYTES", 0)
+    assert read(text).table.equals(plain.table) and set(plain.table["station"]) == set(ids)
+    assert read(text).left_out == {"missing value": 2}
