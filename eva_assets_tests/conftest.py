@@ -1,3 +1,4 @@
+import gc
 import os
 import shutil
 from pathlib import Path
@@ -6,12 +7,19 @@ import pytest
 from filelock import FileLock
 from hypothesis import settings
 
-from eva_assets.workers import one_thread
+from eva_assets.workers import available_cores, one_thread
 from eva_assets_tests import studies
 
 os.environ["DAGSTER_DISABLE_TELEMETRY"] = "1"
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
+# As the command line does: searching the libraries' objects for garbage takes long.
+gc.set_threshold(300_000)
+
+
+def pytest_xdist_auto_num_workers():
+    """One more than the cores, because the tests of the daemon mostly wait."""
+    return available_cores() + 1
 
 
 @pytest.fixture(scope="session")

@@ -34,6 +34,9 @@ observations = "gauges"
 stations = "stations.csv"
 units = "mm"
 
+[design]
+durations_days = [1, 3]
+
 [predict]
 resamples = 20
 

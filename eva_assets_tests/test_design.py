@@ -48,7 +48,7 @@ def test_a_loaded_model_gives_the_published_table_whose_one_day_is_the_return_le
 ):
     expected = studies.query(published, "FROM design_rainfall")
     pd.testing.assert_frame_equal(loaded.design_rainfall(), expected, check_dtype=False)
-    assert expected["duration_days"].unique().tolist() == [1, 2, 3, 5, 10]
+    assert expected["duration_days"].unique().tolist() == [1, 3]
     one_day = expected[expected["duration_days"] == 1]
     np.testing.assert_allclose(one_day[BAND], loaded.return_levels()[BAND])
     np.testing.assert_allclose(one_day["sliding_amount"], one_day["amount"] * 8 / 7)

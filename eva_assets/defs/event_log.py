@@ -21,6 +21,7 @@ from dagster import DagsterEventType, EventLogEntry
 from dagster._core.storage.event_log import SqliteEventLogStorage
 
 from eva_assets.defs.event_rows import EVENTS, TAGS, Variant, as_stored, insert, varied
+from eva_assets.defs.interrupts import uninterrupted
 from eva_assets.store.files import discard, scratch, sync
 
 TESTED_WITH = ("1.13.27",)
@@ -93,7 +94,8 @@ class KeptEngineEventLog(SqliteEventLogStorage):
 
     @contextmanager
     def _connect(self, shard: str) -> Iterator[db.Connection]:
-        with self._db_lock, self._engine(shard).begin() as connection:
+        # Interrupted within a write, SQLAlchemy would drop the connection with the file locked.
+        with uninterrupted(), self._db_lock, self._engine(shard).begin() as connection:
             yield connection
 
     def _engine(self, shard: str) -> db.Engine:

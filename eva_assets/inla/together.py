@@ -49,7 +49,7 @@ def _first_steps(
     linear = design.project(local.slope + 0.5 * local.third * variance + local.weight * predictor)
     sds, covariance = curvature.average(linear, models[0].sd_prior, interval)
     move, located = covariance.solve(linear) - latent, sds.located
-    change = np.zeros(len(models))
+    change: Array = np.zeros(len(models))
     if prior is not None:
         response = covariance.solve(local.cross)
         step = _parameter_step(prior, local, parameter, variance, move, response)

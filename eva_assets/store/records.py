@@ -25,10 +25,10 @@ def record_of(stations: Iterable[Days], names: Sequence[str]) -> Record:
         at = np.searchsorted(years, own)
         days[at, row], by_month[at, row] = tables
     sizes = {row: len(wet[row][0]) for row in sorted(wet)}
-    wet_days = WetDays(*(np.empty(sum(sizes.values()), kind) for kind in "ihid"))
+    wet_days = WetDays(*(np.empty(sum(sizes.values()), kind) for kind in ("i4", "i2", "i4", "f8")))
     for row, stop in zip(sizes, np.cumsum(list(sizes.values())), strict=True):
-        own = WetDays.of(np.full(sizes[row], row), *wet.pop(row), years)
-        for column, values in zip(wet_days, own, strict=True):
+        days_of_row = WetDays.of(np.full(sizes[row], row), *wet.pop(row), years)
+        for column, values in zip(wet_days, days_of_row, strict=True):
             column[stop - sizes[row] : stop] = values
     return Record.from_counts(years, days, by_month, wet_days)
 

@@ -114,4 +114,4 @@ def _entry(batch: Batch) -> Entry:
 
 def _batch(entry: Entry) -> Batch:
     facts = entry.facts | {"notices": tuple(Notice(*pair) for pair in entry.facts["notices"])}
-    return Batch(**facts, **entry.frames)
+    return Batch(**facts | dict(entry.frames))

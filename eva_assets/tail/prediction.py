@@ -1,6 +1,7 @@
 """Quantiles and return levels with their intervals, at the stations or anywhere else."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import NamedTuple
 
@@ -136,7 +137,8 @@ def _monthly(annual: AnnualMaximum, levels: Sequence[float]) -> Array:
     return np.stack([monthly_mean(annual.law.quantile(level)) for level in levels], -1)
 
 
-class _Spread(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class _Spread:
     """Over some resamples, the sums of log((measure + shift) / centre) and of its square."""
 
     prediction: Prediction

@@ -15,7 +15,8 @@ FLATTEST = -0.1
 
 def bracketed_roots(miss: Miss, low: Array, high: Array, tolerance: float) -> Array:
     """By the Illinois method. A function that is not positive at `low` gets that."""
-    roots, which = low.copy(), np.arange(len(low))
+    roots = low.copy()
+    which: IntArray = np.arange(len(low))
     older, newer, older_miss, newer_miss = high, low, miss(high, which), miss(low, which)
     settled = newer_miss <= 0
     for _ in range(100):
@@ -23,9 +24,8 @@ def bracketed_roots(miss: Miss, low: Array, high: Array, tolerance: float) -> Ar
         sought = np.flatnonzero(~settled)
         if not len(sought):
             break
-        which, older, newer, older_miss, newer_miss, settled = (
-            values[sought] for values in (which, older, newer, older_miss, newer_miss, settled)
-        )
+        which, settled, older, newer = which[sought], settled[sought], older[sought], newer[sought]
+        older_miss, newer_miss = older_miss[sought], newer_miss[sought]
         roots[which] = guess = newer - newer_miss * (newer - older) / (newer_miss - older_miss)
         guess_miss = miss(guess, which)
         crossed = guess_miss * newer_miss < 0
@@ -38,7 +38,7 @@ def bracketed_roots(miss: Miss, low: Array, high: Array, tolerance: float) -> Ar
 def roots_near(miss: Miss, guess: Array, slope: Array) -> Array:
     """To about 0.1%, by secants in the logarithm. NaN where five do not get there."""
     roots = np.full(len(guess), np.nan)
-    which = np.flatnonzero((guess > 0) & (slope <= FLATTEST))
+    which: IntArray = np.flatnonzero((guess > 0) & (slope <= FLATTEST))
     amount = guess[which]
     missed = miss(amount, which)
     step = np.clip(-missed / slope[which], -1, 1)
@@ -49,7 +49,7 @@ def roots_near(miss: Miss, guess: Array, slope: Array) -> Array:
         step = np.clip(-missed / secant, -1, 1)
         close = (np.abs(missed) < 0.05) & (np.abs(step) < 0.02)
         roots[which[close]] = (amount * np.exp(step))[close]
-        which, amount, missed, step = (values[~close] for values in (which, amount, missed, step))
+        which, amount, missed, step = which[~close], amount[~close], missed[~close], step[~close]
         if not len(which):
             break
     return roots

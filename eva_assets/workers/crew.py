@@ -10,10 +10,11 @@ import threading
 import weakref
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import closing, suppress
+from contextlib import closing, contextmanager, nullcontext, suppress
 from dataclasses import dataclass, field
 from itertools import islice
 from queue import SimpleQueue
+from types import ModuleType
 from typing import Any
 
 from eva_assets.errors import EvaError
@@ -41,6 +42,16 @@ class _Job:
                 yield self.waiting.popleft()
 
 
+@contextmanager
+def _without_script() -> Iterator[None]:
+    """A process that starts now does not run the user's script again, as Python would have it."""
+    script, sys.modules["__main__"] = sys.modules["__main__"], ModuleType("__main__")
+    try:
+        yield
+    finally:
+        sys.modules["__main__"] = script
+
+
 class _Helper:
     """A process, and a thread here that hands it the tasks of each job in turn."""
 
@@ -48,7 +59,7 @@ class _Helper:
         context = multiprocessing.get_context("spawn")
         self._pipe, theirs = context.Pipe()
         self._process = context.Process(target=serve, args=(theirs, modules), daemon=True)
-        with theirs:
+        with theirs, _without_script() if modules else nullcontext():
             self._process.start()
         self.jobs: SimpleQueue[_Job | None] = SimpleQueue()
         threading.Thread(target=self._attend, daemon=True).start()
@@ -112,7 +123,10 @@ def _results(
 
 
 class Crew:
-    """Starts helpers as they are asked for, each importing `modules` ahead of its first task."""
+    """Starts helpers as they are asked for.
+
+    Each imports `modules` ahead of its first task; if there are none, the script that is running.
+    """
 
     def __init__(self, modules: Sequence[str] = ()) -> None:
         self._modules = modules

@@ -63,7 +63,8 @@ def in_order(
     pool: Pool, function: Callable[[Task], Result], tasks: Sequence[Task]
 ) -> Iterator[Result]:
     """The results in the order of the tasks, which must be distinct, each as soon as it is due."""
-    results, early = pool.map(function, tasks), {}
+    results = pool.map(function, tasks)
+    early: dict[Task, Result] = {}
     for task in tasks:
         while task not in early:
             early.update([next(results)])

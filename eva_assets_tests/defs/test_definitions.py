@@ -113,7 +113,7 @@ def test_durations_are_partitions_and_publish_fits_those_that_are_missing(defs, 
         )
         return sorted(one.partition for one in events if one.asset_key.path == ["design_rainfall"])
 
-    edit_settings(study, "[grid]", "[design]\ndurations_days = [1, 4, 6]\n[grid]")
+    edit_settings(study, "[1, 3]", "[1, 4, 6]")
     launch(defs, instance, "clean")
     assert instance.get_dynamic_partitions("duration_days") == ["1", "4", "6"]
     assert fitted(launch(defs, instance, "fit_durations", partition_key="4")) == ["4"]

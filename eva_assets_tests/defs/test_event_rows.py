@@ -1,6 +1,7 @@
 """Rows made from one event, beside those that Dagster builds for each."""
 
 import json
+import signal
 import sqlite3
 from contextlib import closing
 
@@ -10,6 +11,7 @@ import pytest
 from eva_assets.defs import event_log
 from eva_assets.defs.event_rows import Variant
 from eva_assets.defs.instance.home import open_instance
+from eva_assets.defs.interrupts import uninterrupted
 from eva_assets.study.folder import Folder
 
 KEYS = ['a "quoted" key', "東京\\", "plain", "last"]
@@ -47,6 +49,17 @@ def stored(root):
             "LEFT JOIN asset_event_tags ON event_id = e.id WHERE e.asset_key NOT NULL ORDER BY 2, 5"
         ).fetchall()
     return [(json.loads(row[0].replace(run, "")) | {"timestamp": 0}, *row[1:]) for row in rows]
+
+
+def test_an_interrupt_waits_for_the_end_of_a_write():
+    before, written = signal.signal(signal.SIGINT, signal.default_int_handler), []
+    try:
+        with pytest.raises(KeyboardInterrupt), uninterrupted():
+            signal.raise_signal(signal.SIGINT)
+            written.append("row")
+    finally:
+        signal.signal(signal.SIGINT, before)
+    assert written
 
 
 @pytest.mark.skipif(dg.__version__ not in event_log.TESTED_WITH, reason="the stock log is in use")

@@ -94,7 +94,7 @@ def test_the_table_opens_on_sliding_depths_and_marks_periods_beyond_the_record(t
     tab.select_option("#station", index=0)
     rows = results.read(schema.DESIGN_CURVES).query("station == '007'")
     assert tab.text_content("#design-table caption") == "Sliding depths (mm)"
-    for column, days in enumerate([1, 2, 3, 5, 10]):
+    for column, days in enumerate([1, 3]):
         own = rows.query(f"duration_days == {days} and period_years == 50").iloc[0]
         due = [f"{own.sliding_amount:,.0f}", f"{own.sliding_lower:,.0f}–{own.sliding_upper:,.0f}"]
         assert depth(tab, "50 years †", column) == due

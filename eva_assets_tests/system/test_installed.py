@@ -103,6 +103,8 @@ def use(eva, folder, elsewhere):
     strict = elsewhere["env"] | {"PYTHONWARNDEFAULTENCODING": "1"}
     done = subprocess.run([eva, "cv", study], capture_output=True, text=True, env=strict)
     assert done.returncode == 0 and len(query(study, "FROM cv_ranking")) == 4, done.stderr
+    durations = query(study, "FROM design_rainfall")["duration_days"].unique()
+    assert durations.tolist() == [1, 2, 3, 5, 10]
     assert not re.search(r"eva_assets\S+ EncodingWarning|BetaWarning", done.stderr)
     with serving([eva, "ui", study, other], folder / "ui.log", **elsewhere) as server:
         for asset in ("etude_un/published_results", "new/holdouts"):

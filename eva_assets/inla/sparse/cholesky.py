@@ -12,7 +12,7 @@ from scipy.linalg.lapack import dtrtri
 from eva_assets.arrays import Array, IntArray
 from eva_assets.errors import FitError
 from eva_assets.inla.sparse.backends import Backend
-from eva_assets.inla.sparse.fronts import NOT_DEFINITE, places_in_front
+from eva_assets.inla.sparse.fronts import NOT_DEFINITE, Multifrontal
 from eva_assets.inla.sparse.panels import panels_of
 
 
@@ -34,9 +34,9 @@ class Analysis:
         self._matrix = matrix[self.order][:, self.order].sorted_indices()
         entries = self._matrix.tocoo()
         self._diagonal = np.flatnonzero(entries.row == entries.col)
-        self._backend = backend(self._matrix, self.panels)
-        self.triangle = sparse.csc_array(sparse.tril(self._matrix))
-        self.places = [places_in_front(self.triangle, panel)[1] for panel in self.panels]
+        self._backend, self._fronts = backend, Multifrontal(self._matrix, self.panels)
+        self.triangle = self._fronts.triangle
+        self.places = [places for _, places in self._fronts.places]
 
     def of_similar(self, matrix: sparse.csc_array) -> "Analysis":
         """For another Q, without analysing it again if its pattern is the same."""
@@ -45,7 +45,7 @@ class Analysis:
             np.array_equal(getattr(ordered, n), getattr(self._matrix, n))
             for n in ("indptr", "indices")
         ):
-            return Analysis(matrix, type(self._backend))
+            return Analysis(matrix, self._backend)
         similar = copy(self)
         similar._matrix = ordered
         return similar
@@ -54,7 +54,7 @@ class Analysis:
         matrix = self._matrix.copy()
         matrix.data[self._diagonal] += diagonal[self.order]
         blocks, log_determinant = [], 0.0
-        for triangle, below in self._backend.columns(matrix):
+        for triangle, below in self._fronts.columns(matrix):
             log_determinant += 2 * float(np.log(triangle.diagonal()).sum())
             inverse = dtrtri(triangle, lower=1)[0]
             blocks.append(Block(inverse.T @ inverse, dtrmm(1.0, inverse, below, side=1, lower=1)))

@@ -1,4 +1,4 @@
-"""A Cholesky factor as dense panels: worked out front by front, or cut from a sparse one."""
+"""A Cholesky factor as dense panels, worked out front by front with LAPACK."""
 
 from collections.abc import Iterator, Sequence
 
@@ -17,7 +17,7 @@ NOT_DEFINITE = "the posterior precision is not positive definite"
 Columns = tuple[Array, Array]
 
 
-def places_in_front(lower: sparse.csc_array, panel: Panel) -> tuple[slice, IntArray]:
+def _places(lower: sparse.csc_array, panel: Panel) -> tuple[slice, IntArray]:
     """The entries of the panel's columns, and their flat places in a columns × front array."""
     starts, front = lower.indptr[panel.own.start : panel.own.stop + 1], panel.front
     entries = slice(starts[0], starts[-1])
@@ -25,14 +25,6 @@ def places_in_front(lower: sparse.csc_array, panel: Panel) -> tuple[slice, IntAr
     in_front[front] = np.arange(len(front))
     offsets = np.repeat(len(front) * np.arange(len(starts) - 1), np.diff(starts))
     return entries, offsets + in_front.take(lower.indices[entries])
-
-
-def cut(factor: sparse.csc_array, panel: Panel) -> Columns:
-    entries, places = places_in_front(factor, panel)
-    flat = np.zeros(panel.width * (panel.width + len(panel.below)))
-    flat[places] = factor.data[entries]
-    columns = flat.reshape(panel.width, -1).T
-    return columns[: panel.width], columns[panel.width :]
 
 
 class Multifrontal:
@@ -45,15 +37,15 @@ class Multifrontal:
     def __init__(self, pattern: sparse.csc_array, panels: Sequence[Panel]) -> None:
         entries = pattern.tocoo()
         self._panels, self._lower = panels, np.flatnonzero(entries.row >= entries.col)
-        triangle = sparse.csc_array(sparse.tril(pattern))
-        self._places = [places_in_front(triangle, panel) for panel in panels]
+        self.triangle = sparse.csc_array(sparse.tril(pattern))
+        self.places = [_places(self.triangle, panel) for panel in panels]
         self._sources = [_sources(panel, panels[panel.parent]) for panel in panels]
 
     def columns(self, matrix: sparse.csc_array) -> Iterator[Columns]:
         values = matrix.data[self._lower]
         inherited: dict[int, Array] = {}
         for index, (panel, (entries, places)) in enumerate(
-            zip(self._panels, self._places, strict=True)
+            zip(self._panels, self.places, strict=True)
         ):
             width, size = panel.width, panel.width + len(panel.below)
             front = inherited.pop(index) if index in inherited else np.zeros((size, size))

@@ -51,7 +51,8 @@ def score_cells(study: OpenStudy, wanted: Sequence[Wanted]) -> Iterator[list[Cel
     yield from (stored[first : first + 500] for first in range(0, len(stored), 500))
     if not missing:
         return
-    unsaved, left, saved_at = [], len(missing), monotonic()
+    unsaved: list[Cell] = []
+    left, saved_at = len(missing), monotonic()
     for _, cells in study.under_way.pop(frozenset(missing), None) or _scoring(study, missing):
         unsaved += cells
         left -= len(cells)

@@ -11,9 +11,9 @@ from scipy import sparse
 from eva_assets.inla.sparse.backends import Cholmod
 
 matrix = sparse.csc_array(np.eye(400) + 1)
-backend = Cholmod(matrix, [])
+from sksparse import cholmod
 before = len(os.listdir("/proc/self/task"))
-backend.columns(matrix)
+Cholmod.order(matrix)
 print(len(os.listdir("/proc/self/task")) - before)
 """
 

@@ -12,6 +12,7 @@ from eva_assets.inla.design import Design
 from eva_assets.inla.effects import Matern, cyclic_walk_root
 from eva_assets.inla.priors import ExponentialPrior
 from eva_assets.inla.sparse.backends import Cholmod, Scipy
+from eva_assets.inla.sparse.fronts import Multifrontal
 from eva_assets.inla.sparse.solver import SparseSolver
 
 SEASONS = 12
@@ -90,17 +91,12 @@ def test_average_follows_the_dense_one(effect, spatial_sd, information, near):
     assert_allclose(found.variances().predictor, predictor, rtol=0.06)
 
 
-def test_averages_on_one_curvature_share_their_factorisations():
-    factorised = []
-
-    class Counting(Scipy):
-        def columns(self, matrix):
-            factorised.append(matrix.shape)
-            return super().columns(matrix)
-
+def test_averages_on_one_curvature_share_their_factorisations(monkeypatch):
+    factorised, columns = [], Multifrontal.columns
+    monkeypatch.setattr(Multifrontal, "columns", lambda *a: factorised.append(a) or columns(*a))
     effect = Matern(scattered(300), 50)
     design, weight, linear = problem(effect)
-    curvature = SparseSolver(effect, Counting).curvature(design, weight)
+    curvature = SparseSolver(effect, Scipy).curvature(design, weight)
     density, _ = curvature.average(linear, PRIOR, (0.0, 1.0))
     first = len(factorised)
     curvature.average(1.001 * linear, PRIOR, density.interval)[1].variances()
