@@ -30,7 +30,7 @@ BUSY_SECONDS = 60
 # Of more than these at once, only the last passes through the run's loggers.
 MOST_LOGGED_SINGLY = 100
 # Tells Dagster to hand over a run's planned partitions in batches, and not one by one.
-BATCHING = {"DAGSTER_EVENT_BATCH_SIZE": "1000"}
+BATCHING = {"DAGSTER_EVENT_BATCH_SIZE": "5000"}
 _PLANNED = DagsterEventType.ASSET_MATERIALIZATION_PLANNED
 
 
@@ -72,6 +72,12 @@ def _last_ids(connection: db.Connection, count: int) -> range:
     return range(last - count + 1, last + 1)
 
 
+def _tune(connection: sqlite3.Connection, _: object) -> None:
+    """With a write-ahead log this stays consistent after a crash, without a sync per event."""
+    for setting in ("synchronous=1", "cache_size=-16000", "wal_autocheckpoint=8000"):
+        connection.execute(f"PRAGMA {setting}")
+
+
 def _unsynced(path: Path) -> sqlite3.Connection:
     connection = sqlite3.connect(path)
     connection.execute("PRAGMA synchronous=0")
@@ -104,8 +110,7 @@ class KeptEngineEventLog(SqliteEventLogStorage):
                 self.conn_string_for_shard(shard),
                 connect_args={"timeout": BUSY_SECONDS, "check_same_thread": False},
             )
-            # With a write-ahead log this stays consistent after a crash, without a sync per event.
-            db.event.listen(engine, "connect", lambda raw, _: raw.execute("PRAGMA synchronous=1"))
+            db.event.listen(engine, "connect", _tune)
             if not self._copy_blank_to(Path(self.path_for_shard(shard))):
                 self._initdb(engine)
             self._engines[shard] = engine

@@ -82,20 +82,23 @@ def _bring_up_to_date(launch: Launcher, say: Say, cross_validate: bool, force: b
 
 
 def _run_all(launch: Launcher, say: Say, cross_validate: bool) -> None:
+    study = launch.study
     say("Reading and checking the gauge files")
-    launch("clean")
+    with study.in_one_turn():
+        launch("clean")
     if cross_validate:
         _score_missing_cells(launch, say)
-    launch("select", only=[] if cross_validate else [selected_model.name])
-    model = launch.study.selected()
-    refits.begin(launch.study)
-    say(f"Fitting {keys.combination_key(model)}")
-    launch("fit_gamma", partition_key=keys.smoothing_key(model.smoothing))
-    launch("fit_tail", partition_key=partitions.model_key(model))
+    with study.in_one_turn():
+        launch("select", only=[] if cross_validate else [selected_model.name])
+        model = study.selected()
+        say(f"Fitting {keys.combination_key(model)}")
+        refits.begin(study)
+        launch("fit_gamma", partition_key=keys.smoothing_key(model.smoothing))
+        launch("fit_tail", partition_key=partitions.model_key(model))
     say("Resampling years for the intervals")
     launch("publish", only=[intervals.name])
     say("Working out design rainfall, checking the fit, and publishing")
-    durations = set(map(str, launch.study.settings.design.durations_days))
+    durations = set(map(str, study.settings.design.durations_days))
     for stretch in stretches(launch.tenant.keys(partitions.DURATION), durations):
         launch("fit_durations", range_tags(stretch[0], stretch[-1]))
     launch("publish", only=[asset.name for asset in RESULTS if asset is not intervals])

@@ -1,7 +1,7 @@
 """Gaussian priors of the random effects."""
 
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cache, cached_property, lru_cache
 
 import numpy as np
 from scipy.special import k1
@@ -10,6 +10,8 @@ from eva_assets.arrays import Array, IntArray
 
 # Points that agree to this many decimals of the unit of distance are one spot.
 SPOT_DECIMALS = 4
+# Every predictor and duration asks for the same distances, so the last few of this size are kept.
+FEWEST_KEPT, MOST_KEPT = 5_000, 500_000
 
 
 def snapped(points: Array) -> Array:
@@ -37,8 +39,23 @@ class Matern:
 
     def correlation(self, distance: Array) -> Array:
         """(1 − nugget)·z·K₁(z) with z = √2·distance/range, and 1 at distance 0."""
-        z = np.maximum(np.sqrt(2) * distance / self.range, 1e-300)
-        return np.where(distance > 0, (1 - self.nugget) * z * k1(z), 1.0)
+        repeated = FEWEST_KEPT <= distance.size <= MOST_KEPT and distance.dtype == float
+        field = (
+            _kept_field(distance.tobytes(), self.range)
+            if repeated
+            else _field(distance, self.range)
+        )
+        return np.where(distance > 0, (1 - self.nugget) * field.reshape(distance.shape), 1.0)
+
+
+def _field(distance: Array, range_: float) -> Array:
+    z = np.maximum(np.sqrt(2) * distance / range_, 1e-300)
+    return np.asarray(z * k1(z))
+
+
+@lru_cache(6)
+def _kept_field(distance: bytes, range_: float) -> Array:
+    return _field(np.frombuffer(distance), range_)
 
 
 @cache

@@ -107,7 +107,7 @@ class BernoulliLikelihood:
         failure = 1 / (1 + odds)
         expected = self.trials * odds * failure
         weight = expected * failure
-        value = np.vdot(self.successes, predictor) - np.vdot(self.trials, -np.log(failure))
+        value = np.vdot(self.successes, predictor) + np.vdot(self.trials, np.log(failure))
         third = weight * (1 - 2 * failure)
         return Expansion(float(value), self.successes - expected, 0.0, weight, third)
 

@@ -2,7 +2,7 @@
 
 import threading
 from collections.abc import Iterator, Mapping
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -46,7 +46,7 @@ def connect(path: Path, read_only: bool = False, portable: bool = False) -> Iter
         connection = duckdb.connect(path, read_only, _CONFIG | (_PORTABLE if portable else {}))
     except duckdb.Error as error:
         raise _cannot_open(path, error) from error
-    with connection, _explaining(path):
+    with connection, explaining(path):
         connection.execute("SET enable_progress_bar = false")
         yield connection
 
@@ -64,7 +64,7 @@ def attach(path: Path) -> Iterator[Connection]:
             host.execute(f"ATTACH {literal(path)} AS attached; USE attached")
         except duckdb.Error as error:
             raise _cannot_open(path, error) from error
-        with _explaining(path):
+        with explaining(path):
             host.execute("SET enable_progress_bar = false")
             yield host
             host.execute("USE memory; DETACH attached")
@@ -73,7 +73,7 @@ def attach(path: Path) -> Iterator[Connection]:
 
 
 @contextmanager
-def _explaining(path: Path) -> Iterator[None]:
+def explaining(path: Path) -> Iterator[None]:
     try:
         yield
     except (duckdb.IOException, duckdb.TransactionException, duckdb.FatalException) as error:
@@ -100,9 +100,13 @@ def _cannot_open(path: Path, error: duckdb.Error) -> StoreError:
 
 @contextmanager
 def transaction(connection: Connection) -> Iterator[None]:
-    """Closing the connection rolls back what an error leaves uncommitted."""
     connection.begin()
-    yield
+    try:
+        yield
+    except BaseException:
+        with suppress(duckdb.Error):
+            connection.rollback()
+        raise
     connection.commit()
 
 

@@ -16,7 +16,15 @@ from filelock import FileLock
 
 from eva_assets.errors import StoreError
 from eva_assets.store import migrations, schema
-from eva_assets.store.connection import Connection, Locked, attach, connect, insert, transaction
+from eva_assets.store.connection import (
+    Connection,
+    Locked,
+    attach,
+    connect,
+    explaining,
+    insert,
+    transaction,
+)
 from eva_assets.store.files import replacing
 from eva_assets.store.schema import Table
 
@@ -54,10 +62,11 @@ class WorkingStore:
         """Wait for our turn, and check that the `needed` inputs are there and current.
 
         Work on the `daily` rows gets a database of its own, which can spill to disk. Within
-        the context, this thread's further reads share the turn.
+        the context, this thread's further uses share the turn.
         """
         with ExitStack() as stack:
             connection = vars(_open).get(str(self.path)) or self._take_turn(stack, daily)
+            stack.enter_context(explaining(self.path))
             for stamp in needed:
                 held = _held(connection, stamp)
                 if held != stamp.fingerprint:

@@ -1,7 +1,7 @@
 """A study as one run sees it: settings and file hashes taken once, and the store behind them."""
 
 from collections.abc import Hashable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
@@ -45,6 +45,9 @@ from eva_assets.tail.trend import YearlyExtremes
 from eva_assets.tail.warming import Rate, Temperatures, Warming
 from eva_assets.workers import Crew, Pool
 
+# Of input files that are read, checked and fitted within seconds.
+SMALL_BYTES = 60_000_000
+
 
 @dataclass(frozen=True, eq=False)
 class OpenStudy:
@@ -74,6 +77,12 @@ class OpenStudy:
     @property
     def store(self) -> WorkingStore:
         return WorkingStore(self.folder.private / "working.duckdb")
+
+    def in_one_turn(self) -> AbstractContextManager[object]:
+        """For short steps in a row. A small study keeps the store open, and others wait."""
+        paths = (self.folder.root / name for name in self.fingerprints.files)
+        small = sum(path.stat().st_size for path in paths if path.exists()) <= SMALL_BYTES
+        return self.store.open(daily=True) if small else nullcontext()
 
     def stamp(self, step: Step, model: Combination | None = None) -> Stamp:
         return self.fingerprints.stamp(step, model)
