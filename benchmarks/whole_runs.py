@@ -9,9 +9,11 @@ import subprocess
 import sys
 import tempfile
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from time import monotonic, sleep
 
+import duckdb
 import pandas as pd
 import psutil
 from reference import create, data_folder
@@ -20,6 +22,7 @@ from eva_assets.study import templates
 from eva_assets.study.templates import demo
 from eva_assets.tail.estimate import RESAMPLES
 from eva_assets.tail.simulation import Simulation
+from eva_assets.workers import Processes, available_cores
 
 EVA = [sys.executable, "-m", "eva_assets"]
 CLEAN = [
@@ -81,13 +84,19 @@ def tenfold_germany(root: Path) -> Path:
     return own_study(root, pd.concat(listed))
 
 
+def _write_hundred(simulation: Simulation, folder: Path, first: int) -> None:
+    own = range(first, min(first + 100, simulation.stations))
+    days = duckdb.from_df(demo.observations(simulation, own).round({"precip_mm": 1}))
+    days.select("station, date::DATE AS date, precip_mm").write_csv(
+        str(folder / f"part{first:05}.csv"), header=True
+    )
+
+
 def write_simulated(simulation: Simulation, folder: Path) -> None:
     """A file for each hundred stations, and the list of them."""
     folder.mkdir(parents=True, exist_ok=True)
-    for first in range(0, simulation.stations, 100):
-        own = range(first, min(first + 100, simulation.stations))
-        days = demo.observations(simulation, own).round({"precip_mm": 1})
-        days.to_csv(folder / f"part{first:05}.csv", index=False)
+    write = partial(_write_hundred, simulation, folder)
+    list(Processes(available_cores()).map(write, range(0, simulation.stations, 100)))
     demo.stations(simulation).to_csv(folder / "stations.csv", index=False)
 
 

@@ -20,9 +20,19 @@ import sqlalchemy as db
 from dagster import DagsterEventType, EventLogEntry
 from dagster._core.storage.event_log import SqliteEventLogStorage
 
-from eva_assets.defs.event_rows import EVENTS, TAGS, Variant, as_stored, insert, varied
+from eva_assets.defs.event_rows import (
+    EVENTS,
+    TAGS,
+    Variant,
+    as_stored,
+    insert,
+    last_ids,
+    tag_rows,
+    varied,
+)
 from eva_assets.defs.interrupts import uninterrupted
-from eva_assets.store.files import discard, scratch, sync
+from eva_assets.defs.run_files import RunFiles
+from eva_assets.store.files import discard
 
 TESTED_WITH = ("1.13.27",)
 ENGINES_KEPT = 8
@@ -66,29 +76,17 @@ def _partition(event: EventLogEntry) -> str:
     return event.get_dagster_event().partition or ""
 
 
-def _last_ids(connection: db.Connection, count: int) -> range:
-    """SQLite has one writer at a time, so our rows are the last ones."""
-    last = connection.exec_driver_sql(f"SELECT max(id) FROM {EVENTS}").scalar_one()
-    return range(last - count + 1, last + 1)
-
-
 def _tune(connection: sqlite3.Connection, _: object) -> None:
     """With a write-ahead log this stays consistent after a crash, without a sync per event."""
     for setting in ("synchronous=1", "cache_size=-16000", "wal_autocheckpoint=8000"):
         connection.execute(f"PRAGMA {setting}")
 
 
-def _unsynced(path: Path) -> sqlite3.Connection:
-    connection = sqlite3.connect(path)
-    connection.execute("PRAGMA synchronous=0")
-    return connection
-
-
 class KeptEngineEventLog(SqliteEventLogStorage):
     def __init__(self, base_dir: str, inst_data: Any = None) -> None:
         self._engines: OrderedDict[str, db.Engine] = OrderedDict()
         self._present: set[str] = set()
-        self._blank = b""
+        self._run_files = RunFiles()
         self._waiting: list[EventLogEntry] | None = None
         super().__init__(base_dir, inst_data)
 
@@ -111,35 +109,13 @@ class KeptEngineEventLog(SqliteEventLogStorage):
                 connect_args={"timeout": BUSY_SECONDS, "check_same_thread": False},
             )
             db.event.listen(engine, "connect", _tune)
-            if not self._copy_blank_to(Path(self.path_for_shard(shard))):
+            if not self._run_files.make(Path(self.path_for_shard(shard)), self._initdb):
                 self._initdb(engine)
             self._engines[shard] = engine
             if len(self._engines) > ENGINES_KEPT:
                 self._engines.popitem(last=False)[1].dispose()
         self._engines.move_to_end(shard)
         return self._engines[shard]
-
-    def _copy_blank_to(self, path: Path) -> bool:
-        """Whether this made the file. Dagster takes ten times as long to lay out a new one."""
-        if path.exists():
-            return False
-        try:
-            with scratch(path.parent) as folder:
-                (folder / "new").write_bytes(self._blank or self._lay_out(folder / "blank"))
-                sync(folder / "new")
-                # Unlike a move, this never replaces what another process has made meanwhile.
-                os.link(folder / "new", path)
-        except OSError:
-            return False
-        return True
-
-    def _lay_out(self, path: Path) -> bytes:
-        engine = db.create_engine(
-            "sqlite://", creator=lambda: _unsynced(path), poolclass=db.NullPool
-        )
-        self._initdb(engine)
-        self._blank = path.read_bytes()
-        return self._blank
 
     def has_table(self, table_name: str) -> bool:
         if table_name not in self._present and super().has_table(table_name):
@@ -195,7 +171,7 @@ class KeptEngineEventLog(SqliteEventLogStorage):
             insert(connection, EVENTS, rows)
         with self.index_transaction() as connection:
             insert(connection, EVENTS, rows)
-            ids = _last_ids(connection, len(rows))
+            ids = last_ids(connection, len(rows))
             self._store_asset_event_tags(connection, events, ids)
             self._store_asset_event(connection, events[-1], ids[-1])
 
@@ -203,28 +179,13 @@ class KeptEngineEventLog(SqliteEventLogStorage):
         """As `_store_alike`. The event itself must follow, for Dagster's record of the asset."""
         if not variants:
             return
-        rows, indexed = (
-            varied(self._event_to_row(event), variants),
-            self._tags_for_asset_event(event),
-        )
+        rows = varied(self._event_to_row(event), variants)
         with self.run_connection(event.run_id) as connection:
             insert(connection, EVENTS, rows)
         with self.index_transaction() as connection:
             insert(connection, EVENTS, rows)
-            tags = [
-                {
-                    "event_id": number,
-                    "asset_key": row["asset_key"],
-                    "event_timestamp": row["timestamp"],
-                    "key": key,
-                    "value": variant.tags[key],
-                }
-                for number, row, variant in zip(
-                    _last_ids(connection, len(rows)), rows, variants, strict=True
-                )
-                for key in indexed
-            ]
-            insert(connection, TAGS, tags)
+            ids, indexed = last_ids(connection, len(rows)), self._tags_for_asset_event(event)
+            insert(connection, TAGS, tag_rows(ids, rows, variants, indexed))
 
     def delete_events(self, run_id: str) -> None:
         """Also removes the run's file, which the stock class leaves behind at its full size."""

@@ -5,7 +5,7 @@ rows here are what it would have written, and a test holds them to that.
 """
 
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from datetime import UTC, datetime
 from typing import Any, NamedTuple
 
@@ -39,6 +39,24 @@ def varied(row: Row, variants: Sequence[Variant]) -> list[Row]:
         own = {"event": json.dumps(event), "partition": variant.partition, "timestamp": time}
         rows.append(row | own)
     return rows
+
+
+def tag_rows(
+    ids: Sequence[int], rows: Sequence[Row], variants: Sequence[Variant], keys: Collection[str]
+) -> list[Row]:
+    """For the tags with these `keys`, of the stored rows of the variants."""
+    return [
+        {"event_id": number, "asset_key": row["asset_key"], "event_timestamp": row["timestamp"]}
+        | {"key": key, "value": variant.tags[key]}
+        for number, row, variant in zip(ids, rows, variants, strict=True)
+        for key in keys
+    ]
+
+
+def last_ids(connection: db.Connection, count: int) -> range:
+    """SQLite has one writer at a time, so our rows are the last ones."""
+    last = connection.exec_driver_sql(f"SELECT max(id) FROM {EVENTS}").scalar_one()
+    return range(last - count + 1, last + 1)
 
 
 def as_stored(utc: datetime) -> str:

@@ -60,7 +60,7 @@ class OpenStudy:
 
     @classmethod
     def of(cls, study: Study, crew: Crew | None = None) -> "OpenStudy":
-        return cls(Fingerprints.of(study), crew or new_crew())
+        return cls(Fingerprints.of(study), new_crew() if crew is None else crew)
 
     @property
     def source(self) -> Study:

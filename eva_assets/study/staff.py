@@ -9,7 +9,7 @@ if TYPE_CHECKING:
     from eva_assets.study.settings.running import Compute
     from eva_assets.tail.specification import Kind
 
-# Refits times stations. Less work than this is done before another process has started.
+# Refits times stations. Less work than this is done before a further process has started.
 WORTH_A_POOL = 10_000
 # Every helper holds a copy of the record; by default, all the copies stay within this.
 HELPER_BYTES = 2_000_000_000
@@ -33,8 +33,8 @@ class Staff:
 
     def for_refits(self, work: int, record_bytes: int) -> Pool:
         helpers = int(HELPER_BYTES / RECORDS_PER_HELPER[self._kind] / max(record_bytes, 1))
-        usual = min(available_cores(), 1 + helpers) if work >= WORTH_A_POOL else 1
-        return self._of(self._compute.workers or usual)
+        wanted = available_cores() if work >= WORTH_A_POOL else 1 + len(self._crew)
+        return self._of(self._compute.workers or min(wanted, 1 + helpers))
 
     @cached_property
     def cluster(self) -> DaskCluster | None:

@@ -133,6 +133,9 @@ class Crew:
         self._helpers: list[_Helper] = []
         weakref.finalize(self, _dismiss, self._helpers)
 
+    def __len__(self) -> int:
+        return len(self._helpers)
+
     def of(self, processes: int) -> _Shift:
         """A pool of so many, the caller included."""
         wanted = min(processes - 1, MOST_HELPERS)
