@@ -17,6 +17,7 @@ from eva_assets_tests.system.servers import free_port, running, wait_for
 def test_all_three_agree_though_a_dask_worker_is_killed_midway(study, tmp_path, monkeypatch):
     distributed = pytest.importorskip("distributed")
     edit_settings(study, "[0.01]", "[0.015, 0.02, 0.025]")
+    edit_settings(study, "[1, 3]", "[1, 2, 3]")
     edit_settings(study, "[30, 60]", "[20, 40, 80, 160]")
     edit_settings(study, "[0.9, 0.94]", "[0.85, 0.9, 0.92, 0.94]")
     serial, pooled = (shutil.copytree(study, tmp_path / name) for name in ("serial", "pooled"))
