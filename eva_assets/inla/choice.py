@@ -8,7 +8,7 @@ from eva_assets.inla.sparse.backends import Cholmod, Scipy, has_cholmod
 from eva_assets.inla.sparse.solver import SparseSolver
 
 CHOICES = ("auto", "dense", "sparse", "cholmod", "scipy")
-# Where the dense and the sparse fit take equally long; `benchmarks/solvers.py` measures it.
+# Near where the dense and the sparse fit take equally long; `benchmarks/solvers.py` measures it.
 CROSSING = 320
 MOST_DENSE_SITES = 5000
 # The dense fit's peak memory, in bytes per pair of sites.
