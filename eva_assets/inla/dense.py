@@ -32,7 +32,6 @@ def inverse_root(precision: Array) -> tuple[Array, float]:
 
 
 def diagonalised(precision: Array) -> tuple[Array, Array]:
-    """The eigenvalues and eigenvectors of one, or of each of a stack."""
     try:
         values, vectors = np.linalg.eigh(precision)
     except np.linalg.LinAlgError as error:

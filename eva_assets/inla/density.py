@@ -16,6 +16,9 @@ Interval = tuple[float, float]
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(40)
 _NODES = (_NODES + 1) / 2
+# For `Densities`, which give only means and variances.
+_FEW_NODES, _FEW_WEIGHTS = np.polynomial.legendre.leggauss(24)
+_EDGES = np.concatenate([[0], (_FEW_NODES + 1) / 2, [1]])
 # An end of the grid must lie this far below the peak in log density, or at the support's end.
 _NEGLIGIBLE = 12.0
 # The root of a value that no hyperparameter of a sound fit comes near.
@@ -123,10 +126,10 @@ class Densities(NamedTuple):
     ) -> "Densities":
         """As `Density.locate`, for a few rounds."""
         low, high, limit = *np.sqrt(np.minimum(near, [inf, upper])).T, sqrt(upper)
-        rows, edges = np.arange(len(near)), np.concatenate([[0], _NODES, [1]])
-        for _ in range(3):
+        rows = np.arange(len(near))
+        for _ in range(5):
             width = high - low
-            grid = low[:, None] + width[:, None] * edges
+            grid = low[:, None] + width[:, None] * _EDGES
             roots = grid[:, 1:-1]
             values = log_density(roots * roots)
             values -= values.max(axis=1, keepdims=True)
@@ -140,9 +143,9 @@ class Densities(NamedTuple):
             first = np.where(is_open, np.maximum(low - width / 2 * open_below, 0), first)
             last = np.where(is_open, np.minimum(high + width / 2 * open_above, limit), last)
             low, high = np.where(located, low, first), np.where(located, high, last)
-        mass = np.exp(values) * roots * _WEIGHTS
+        mass = np.exp(values) * roots * _FEW_WEIGHTS
         weights = mass / mass.sum(axis=1, keepdims=True)
-        return cls(np.column_stack([low, high]) ** 2, roots * roots, weights, located)
+        return cls(grid[:, :: len(_EDGES) - 1] ** 2, roots * roots, weights, located)
 
 
 def _continued(nodes: Array, values: Array) -> Callable[[Array], Array]:

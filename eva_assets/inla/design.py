@@ -53,20 +53,16 @@ class Design:
 
     def by_site(self, latent: Array) -> Array:
         """The part of the predictor that depends on the site; `latent` may be a matrix."""
-        return self.covariates @ latent[self.fixed] + latent[self.spatial]
+        return self.covariates.dot(latent[self.fixed]) + latent[self.spatial]
 
     def predictor(self, latent: Array) -> Array:
         """A·latent, as a table."""
         return self.by_site(latent)[:, None] + latent[self.cyclic]
 
     def project(self, table: Array) -> Array:
-        """Aᵀ·table, for one table or each of a stack."""
-        by_site, by_season = _margins(table)
-        return np.concatenate([by_site @ self.covariates, by_season, by_site], axis=-1)
-
-    def predictors(self, latents: Array) -> Array:
-        """`predictor` of each row."""
-        return self.by_site(latents.T).T[:, :, None] + latents[:, None, self.cyclic]
+        """Aᵀ·table."""
+        by_site, by_season = margins(table)
+        return np.concatenate([by_site @ self.covariates, by_season, by_site])
 
     def border_penalty(self, latent: Array) -> float:
         """The border's share of xᵀQx."""
@@ -76,22 +72,21 @@ class Design:
     def border_blocks(self, weight: Array) -> tuple[Array, Array, Array]:
         """The blocks of AᵀWA with the border whitened and its prior added.
 
-        They are border × border, border × sites, and the diagonal of sites × sites. For a stack of
-        weights, each has a leading axis.
+        They are border × border, border × sites, and the diagonal of sites × sites.
         """
-        (by_site, by_season), count = _margins(weight), self.fixed.stop
+        (by_site, by_season), count = margins(weight), self.fixed.stop
         scaled, root = self.covariates / np.sqrt(FIXED_PRECISION), self.cyclic_root
-        cross = np.concatenate([scaled.T * by_site[..., None, :], root.T @ weight.mT], axis=-2)
-        border = np.empty((*cross.shape[:-1], cross.shape[-2]))
-        border[..., :count] = cross @ scaled
-        border[..., :count, count:] = border[..., count:, :count].mT
-        border[..., count:, count:] = (root.T * by_season[..., None, :]) @ root
-        np.einsum("...ii->...i", border)[:] += 1
+        cross = np.concatenate([scaled.T * by_site, root.T @ weight.T])
+        border = np.empty((len(cross), len(cross)))
+        border[:, :count] = cross @ scaled
+        border[:count, count:] = border[count:, :count].T
+        border[count:, count:] = (root.T * by_season) @ root
+        border.ravel()[:: len(border) + 1] += 1
         return border, cross, by_site
 
 
-def _margins(table: Array) -> tuple[Array, Array]:
-    """The sums by site and by season. As products they take a third of the time."""
+def margins(table: Array) -> tuple[Array, Array]:
+    """The sums by site and by season, of a table or a stack. Products are thrice as quick."""
     return table @ _ones(table.shape[-1]), _ones(table.shape[-2]) @ table
 
 

@@ -8,7 +8,7 @@ small fraction of a posterior sd, and the densities tell the nested fit where to
 """
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -29,6 +29,11 @@ STALE_PARAMETER = 0.015
 LONGEST_STEP = 1.0
 # φ is first sought within so many sds.
 REACH = 7
+# A step is trusted only if the variances and φ move this many times less than the predictor may.
+FINER = 10
+
+# Of one fit, or an array for several.
+Number = Any
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,18 +52,6 @@ class Perturbation(NamedTuple):
 
     sd: float
     prior_mean: Array
-
-
-class Local(NamedTuple):
-    """The slopes, with the derivatives that `Working` holds."""
-
-    slope: Array
-    score: float
-    weight: Array
-    third: Array
-    cross: Array
-    weight_change: Array
-    information: float
 
 
 class Working(NamedTuple):
@@ -97,19 +90,19 @@ def approximate(
     A step from a fresh expansion leaves an error of about its square. One shorter than `trust`
     wherever there is data is therefore taken as the last, unchecked.
     """
-    state = start or _cold_start(model)
+    state = start or cold_start(model)
     design, prior = model.design, model.likelihood.prior
     latent, variance, interval = state.latent, state.predictor_variance, state.sd_interval
     parameter, spread = state.parameter, state.parameter_sd
     working = sd_density = parameter_density = None
     predictor = design.predictor(latent)
     for step in range(MAX_STEPS):
-        offset = min(spread, 0.95 * parameter)
+        offset = offset_of(parameter, spread)
         fresh = working is None or _is_stale(working, predictor, parameter)
         if working is None or fresh:
             working, slopes = _expand(model, predictor, parameter, offset)
         else:
-            slopes = _slopes(model, predictor, parameter, offset)
+            slopes = model.likelihood.slopes(predictor, parameter, offset)
         gradient = slopes.slope + 0.5 * working.third * variance
         covariance: Covariance
         if perturbation is None:
@@ -129,10 +122,9 @@ def approximate(
             response = covariance.solve(working.cross)
             score = slopes.score + float(working.cross @ move)
             score -= 0.5 * float(np.vdot(working.weight_change, variance))
-            information = _marginal_information(working, response)
+            information = marginal_information(working.information, working.cross @ response)
             parameter_density = _parameter_density(prior, parameter, score, information)
-            longest = max(0.2, parameter / 2)
-            change = min(max(parameter_density.mean - parameter, -longest), longest)
+            change = float(bounded_change(parameter_density.mean - parameter, parameter))
             spread = parameter_density.sd
             move += change * response
         size = max(float(np.abs(design.predictor(move)).max()), abs(change) / max(parameter, 1))
@@ -147,15 +139,16 @@ def approximate(
             done = False
             if not _is_stale(working, predictor, parameter):
                 earlier, variance = variance, covariance.variances().predictor
-                shift = np.abs(predictor - working.predictor) + 10 * np.abs(variance - earlier)
-                done = max(shift.max(where=working.weight > 0, initial=0), 10 * abs(change)) < trust
+                shift = np.abs(predictor - working.predictor) + FINER * np.abs(variance - earlier)
+                largest = shift.max(where=working.weight > 0, initial=0)
+                done = max(largest, FINER * abs(change)) < trust
         if done:
             means = Means(latent, variance, parameter, spread, interval)
             return Approximation(means, sd_density, parameter_density, working, linear, step + 1)
     raise FitError(f"the posterior means did not converge in {MAX_STEPS} steps")
 
 
-def _cold_start(model: LatentModel) -> Means:
+def cold_start(model: LatentModel) -> Means:
     guess = model.likelihood.guess()
     latent = np.zeros(model.design.spatial.stop)
     latent[0] = guess.intercept
@@ -167,46 +160,30 @@ def _is_stale(working: Working, predictor: Array, parameter: float) -> bool:
     return bool(moved > STALE_PARAMETER or np.abs(predictor - working.predictor).max() > STALE)
 
 
-def _slopes(model: LatentModel, predictor: Array, parameter: float, offset: float) -> Slopes:
-    """The slopes averaged over φ ± its sd, which is their posterior mean to third order."""
-    if model.likelihood.prior is None:
-        return model.likelihood.slopes(predictor, parameter)
-    below = model.likelihood.slopes(predictor, parameter - offset)
-    above = model.likelihood.slopes(predictor, parameter + offset)
-    return Slopes((below.slope + above.slope) / 2, (below.score + above.score) / 2)
+def offset_of(parameter: Number, spread: Number) -> Number:
+    """How far to either side of φ the likelihood is taken: its sd, if that stays positive."""
+    return np.minimum(spread, 0.95 * parameter)
 
 
-def local_expansion(model: LatentModel, predictor: Array, parameter: float, offset: float) -> Local:
-    """As `_slopes`; the differences between the two sides give the derivatives in φ."""
-    below = model.likelihood.expand(predictor, parameter - offset)
-    if model.likelihood.prior is None:
-        return Local(below.slope, 0.0, below.weight, below.third, np.zeros(0), np.zeros(0), 0.0)
-    above = model.likelihood.expand(predictor, parameter + offset)
-    return Local(
-        (below.slope + above.slope) / 2,
-        (below.score + above.score) / 2,
-        (below.weight + above.weight) / 2,
-        (below.third + above.third) / 2,
-        cross=model.design.project(above.slope - below.slope) / (2 * offset),
-        weight_change=(above.weight - below.weight) / (2 * offset),
-        information=(below.score - above.score) / (2 * offset),
-    )
+def marginal_information(information: Number, explained: Number) -> Number:
+    """On φ, once the latent vector follows it; kept positive far from the mode."""
+    return np.maximum(information - explained, 0.1 * abs(information))
+
+
+def bounded_change(change: Number, parameter: Number) -> Number:
+    longest = np.maximum(0.2, parameter / 2)
+    return np.minimum(np.maximum(change, -longest), longest)
 
 
 def _expand(
     model: LatentModel, predictor: Array, parameter: float, offset: float
 ) -> tuple[Working, Slopes]:
-    at = local_expansion(model, predictor, parameter, offset)
+    at = model.likelihood.local(predictor, parameter, offset)
     curvature = model.solver.curvature(model.design, at.weight)
-    in_parameter = at.cross, at.weight_change, at.information
+    cross = model.design.project(at.slope_change) if model.likelihood.prior else at.slope_change
+    in_parameter = cross, at.weight_change, at.information
     working = Working(predictor, parameter, at.weight, at.third, curvature, *in_parameter)
     return working, Slopes(at.slope, at.score)
-
-
-def _marginal_information(working: Working, response: Array) -> float:
-    """The information on φ once the latent vector follows it; kept positive far from the mode."""
-    marginal = working.information - float(working.cross @ response)
-    return max(marginal, 0.1 * abs(working.information))
 
 
 def _parameter_density(prior: Prior, at: float, score: float, information: float) -> Density:

@@ -1,10 +1,12 @@
-"""Many warm fits on one design and one dense solver, with their first step taken as one batch.
+"""Many fits on one design and one dense solver, which take their steps as one batch.
 
-From a near start, that step is nearly always the last. It is the step of `means.approximate`, with
-a leading axis for the fits: on small tables, calling NumPy costs as much as the arithmetic.
+These are the steps of `means.approximate`, solved as in `separable`. From a near start the first
+is nearly always the last. A fit for which they cannot be vouched for is done on its own.
 """
 
 from collections.abc import Sequence
+from dataclasses import dataclass, field
+from itertools import repeat
 from typing import NamedTuple
 
 import numpy as np
@@ -12,73 +14,136 @@ import numpy as np
 from eva_assets.arrays import Array, BoolArray
 from eva_assets.inla import means
 from eva_assets.inla.dense import DenseSolver
-from eva_assets.inla.dense_stack import CurvatureStack
 from eva_assets.inla.density import Densities
-from eva_assets.inla.means import Local, Means, approximate, local_expansion
+from eva_assets.inla.design import margins
+from eva_assets.inla.likelihoods import Local
+from eva_assets.inla.means import Means, approximate, cold_start
 from eva_assets.inla.model import LatentModel
+from eva_assets.inla.modes import KeptModes
 from eva_assets.inla.priors import Prior
+from eva_assets.inla.separable import Effects, SeparableStack, Solution, largest
+
+MOST_STEPS = 6
+# Fewer are as quick one by one.
+FEWEST_TOGETHER = 3
+
+
+@dataclass(frozen=True, eq=False)
+class _Start(Means):
+    modes: KeptModes = field(default_factory=KeptModes)
+
+
+class _Stepped(NamedTuple):
+    means: list[_Start]
+    last: BoolArray
+    rough: BoolArray
+    sound: BoolArray
 
 
 def approximate_all(
     models: Sequence[LatentModel], starts: Sequence[Means | None], trust: float
 ) -> list[Means]:
-    """What `approximate` gives for each. The models may differ only in their data."""
-    warm, solver = [start for start in starts if start], models[0].solver
-    found: Sequence[Means | None] = [None] * len(models)
-    if trust and len(warm) == len(models) > 1 and isinstance(solver, DenseSolver):
+    """As `approximate` for each. The models may differ only in their data."""
+    solver, reached, done = models[0].solver, list(starts), set()
+    going = list(range(len(models))) if trust and isinstance(solver, DenseSolver) else []
+    kept = next((one.modes for one in starts if isinstance(one, _Start)), None) or KeptModes()
+    for _ in range(MOST_STEPS):
+        if len(going) < FEWEST_TOGETHER:
+            break
+        assert isinstance(solver, DenseSolver)
+        states = [reached[i] or cold_start(models[i]) for i in going]
         with np.errstate(all="ignore"):
-            found = _first_steps(models, warm, solver, trust)
+            stepped = _step([models[i] for i in going], states, solver, kept, trust)
+        rows, going = zip(going, *stepped, strict=True), []
+        for i, state, last, rough, sound in rows:
+            reached[i] = state if sound else starts[i]
+            if sound and not last:
+                going.append(i)
+            elif sound and not rough:
+                done.add(i)
     return [
-        done or approximate(model, start, trust=trust).means
-        for done, model, start in zip(found, models, starts, strict=True)
+        state if state and i in done else approximate(model, state, trust=trust).means
+        for i, (model, state) in enumerate(zip(models, reached, strict=True))
     ]
 
 
-def _first_steps(
-    models: Sequence[LatentModel], starts: Sequence[Means], solver: DenseSolver, trust: float
-) -> list[Means | None]:
-    """None for a fit that needs more."""
+def _step(
+    models: Sequence[LatentModel],
+    starts: Sequence[Means],
+    solver: DenseSolver,
+    kept: KeptModes,
+    trust: float,
+) -> _Stepped:
     design, prior = models[0].design, models[0].likelihood.prior
     latent, variance, parameter, spread, interval = (
-        np.array(column) for column in zip(*(vars(one).values() for one in starts), strict=True)
+        np.array([getattr(one, name) for one in starts])
+        for name in ("latent", "predictor_variance", "parameter", "parameter_sd", "sd_interval")
     )
-    predictor, offset = design.predictors(latent), np.minimum(spread, 0.95 * parameter)
-    each = map(local_expansion, models, predictor, parameter.tolist(), offset.tolist())
+    site, season = design.by_site(latent.T).T, latent[:, design.cyclic]
+    predictor, offset = site[:, :, None] + season[:, None], means.offset_of(parameter, spread)
+    points = zip(models, predictor, parameter.tolist(), offset.tolist(), strict=True)
+    each = [model.likelihood.local(*at) for model, *at in points]
     local = Local._make(map(np.array, zip(*each, strict=True)))
-    curvature = CurvatureStack(design, local.weight, solver.root)
-    linear = design.project(local.slope + 0.5 * local.third * variance + local.weight * predictor)
-    sds, covariance = curvature.average(linear, models[0].sd_prior, interval)
-    move, located = covariance.solve(linear) - latent, sds.located
+    stack = SeparableStack(design, solver, local.weight, kept)
+    gradient = local.third * variance
+    gradient *= 0.5
+    gradient += local.slope
+    gradient += np.multiply(local.weight, predictor, out=predictor)
+    sides = [margins(gradient)]
+    at = [(site, season)]
+    if prior is not None:
+        sides.append(margins(local.slope_change))
+        at.append((np.zeros_like(site), np.zeros_like(season)))
+    linear, first = _stacked(sides), _stacked(at)
+    solution = stack.solve(linear, first, models[0].sd_prior, interval)
+    move, sound = solution.latent[:, 0] - latent, solution.located
     change: Array = np.zeros(len(models))
     if prior is not None:
-        response = covariance.solve(local.cross)
-        step = _parameter_step(prior, local, parameter, variance, move, response)
-        change, spread, located = step.change, step.sd, located & step.located
-        move += change[:, None] * response
-    shift, later = np.abs(design.predictors(move)), covariance.predictor_variances()
-    near = shift.max(axis=(1, 2)) <= means.STALE
-    near &= np.abs(change) <= means.STALE_PARAMETER * np.maximum(parameter + change, 1)
-    shift += 10 * np.abs(later - variance)
-    shift *= local.weight > 0
-    done = located & near & (np.maximum(shift.max(axis=(1, 2)), 10 * np.abs(change)) < trust)
-    columns = latent + move, later, (parameter + change).tolist(), spread.tolist()
-    found = map(Means, *columns, map(tuple, sds.intervals.tolist()))
-    return [one if is_done else None for one, is_done in zip(found, done, strict=True)]
+        score, explained = _along_parameter(linear, first, solution)
+        score += local.score - 0.5 * np.einsum("fsw,fsw->f", local.weight_change, variance)
+        information = means.marginal_information(local.information, explained)
+        mean, spread, located = _parameter_posteriors(prior, parameter, score, information)
+        change, sound = means.bounded_change(mean - parameter, parameter), sound & located
+        move += change[:, None] * solution.latent[:, 1]
+    size = largest(design.by_site(move.T).T, move[:, design.cyclic])
+    last = (size <= means.STALE) & (means.FINER * np.abs(change) < trust) & solution.settled
+    varied = means.FINER * np.abs(solution.variance - variance)
+    for fit in np.flatnonzero(last & (size + varied.max(axis=(1, 2)) >= trust)):
+        shift = np.abs(design.predictor(move[fit])) + varied[fit]
+        last[fit] = shift.max(where=local.weight[fit] > 0, initial=0) < trust
+    sound &= np.isfinite(size)
+    length = np.minimum(1, means.LONGEST_STEP / size)
+    latent, parameter = latent + length[:, None] * move, parameter + length * change
+    intervals = map(tuple, solution.sd_intervals.tolist())
+    columns = (
+        latent,
+        solution.variance,
+        parameter.tolist(),
+        spread.tolist(),
+        intervals,
+        repeat(kept),
+    )
+    return _Stepped(list(map(_Start, *columns)), last, solution.rough, sound)
 
 
-class _Step(NamedTuple):
-    change: Array
-    sd: Array
-    located: BoolArray
+def _stacked(sides: Sequence[tuple[Array, Array]]) -> Effects:
+    return Effects(*(np.array(parts).swapaxes(0, 1) for parts in zip(*sides, strict=True)))
 
 
-def _parameter_step(
-    prior: Prior, local: Local, at: Array, variance: Array, move: Array, response: Array
-) -> _Step:
-    score = local.score + np.vecdot(local.cross, move)
-    score -= 0.5 * np.einsum("fsw,fsw->f", local.weight_change, variance)
-    marginal = local.information - np.vecdot(local.cross, response)
-    information = np.maximum(marginal, 0.1 * np.abs(local.information))
+def _along_parameter(linear: Effects, first: Effects, solution: Solution) -> tuple[Array, Array]:
+    """∂²ℓ/∂x∂φ times the move, and times the latent vector's response to φ."""
+    products = sum(
+        np.vecdot(cross[:, 1:], reached - start)
+        for cross, reached, start in zip(linear, solution.effects, first, strict=True)
+    )
+    score, explained = np.asarray(products).T
+    return score, explained
+
+
+def _parameter_posteriors(
+    prior: Prior, at: Array, score: Array, information: Array
+) -> tuple[Array, Array, BoolArray]:
+    """The mean and the sd of each, and whether it was located."""
 
     def log_density(value: Array) -> Array:
         distance = value - at[:, None]
@@ -90,4 +155,4 @@ def _parameter_step(
     densities = Densities.locate(log_density, near, prior.upper)
     mean = np.vecdot(densities.weights, densities.points)
     sd = np.sqrt(np.vecdot(densities.weights, (densities.points - mean[:, None]) ** 2))
-    return _Step(mean - at, sd, densities.located)
+    return mean, sd, densities.located

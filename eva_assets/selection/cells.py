@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -42,14 +43,14 @@ def blocks_of(cells: Iterable[tuple[Combination, Holdout]], stations: int) -> li
     groups: dict[Holdout, list[Combination]] = defaultdict(list)
     for combination, holdout in cells:
         groups[holdout].append(combination)
-    size, blocks = max(BLOCK_SIZE // stations, 1), []
+    size, blocks, winding = max(BLOCK_SIZE // stations, 1), [], cache(_winding)
     for holdout, group in groups.items():
-        path = _winding(group)
+        path = winding(tuple(group))
         blocks += [Block(holdout, path[i : i + size]) for i in range(0, len(path), size)]
     return blocks
 
 
-def _winding(combinations: list[Combination]) -> tuple[Combination, ...]:
+def _winding(combinations: tuple[Combination, ...]) -> tuple[Combination, ...]:
     """Up the ranges at one seasonal sd and down them at the next, with the thresholds innermost."""
     paper = {c: c.smoothing for c in combinations if isinstance(c.smoothing, Smoothing)}
     sds = sorted({smoothing.seasonal_sd for smoothing in paper.values()})
@@ -78,14 +79,13 @@ class CrossValidation:
         If only some `stations` are wanted, the others get 0.
         """
         rows = slice(None) if stations is None or stations.all() else np.flatnonzero(stations)
-        for law in Refitter(self.network, block.holdout.training(self.record)).laws(
-            block.combinations
-        ):
+        refitter = Refitter(self.network, block.holdout.training(self.record), rows)
+        for law in refitter.laws(block.combinations):
             if isinstance(law, FitError):
                 yield law
                 continue
-            quantiles = np.zeros(law.median_excess.shape)
-            quantiles[rows] = law.at(rows).quantile(self.level)
+            quantiles = np.zeros(self.record.days.shape[1:])
+            quantiles[rows] = law.quantile(self.level)
             finite = np.isfinite(quantiles).all()
             yield quantiles if finite else FitError("The refit gave quantiles that are not finite.")
 

@@ -37,8 +37,9 @@ class Scorer:
         return self._wet.station_months()
 
     def _loss(self, quantiles: Array, days: Array, on_wet_days: Array) -> Array:
-        above = np.maximum(self._wet.amount - on_wet_days, 0)
-        loss = np.bincount(self._wet.year, above, len(self._years)).astype(float)
+        excess = self._wet.amount - on_wet_days
+        above = (~(excess <= 0)).nonzero()
+        loss = np.bincount(self._wet.year[above], excess[above], len(self._years)).astype(float)
         predicted = days @ quantiles[self._stations].ravel()
         loss[self._years] += (1 - self._level) * (predicted - self._totals)
         return loss

@@ -1,11 +1,13 @@
 """The distribution of one day's rain, at each place and week."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from scipy.special import gammaincc, gammainccinv
 
 from eva_assets.arrays import Array, IntArray
+
+Rows = slice | IntArray
 
 
 def excess_quantile(survival: Array, median: Array, tail_index: float | Array) -> Array:
@@ -40,6 +42,9 @@ class Threshold:
     def of(cls, mean: Array, shape: float, probability: float) -> "Threshold":
         return cls(mean, shape, probability, mean * (gammainccinv(shape, 1 - probability) / shape))
 
+    def at(self, places: Rows) -> "Threshold":
+        return Threshold(self.mean[places], self.shape, self.probability, self.amount[places])
+
 
 @dataclass(frozen=True, eq=False)
 class DailyLaw:
@@ -58,10 +63,10 @@ class DailyLaw:
     def tail_indices(self) -> Array:
         return np.broadcast_to(self.tail_index, self.median_excess.shape)
 
-    def at(self, places: slice | IntArray) -> "DailyLaw":
-        threshold, varies = self.threshold, np.ndim(self.tail_index) > 0
+    def at(self, places: Rows) -> "DailyLaw":
+        varies = np.ndim(self.tail_index) > 0
         return DailyLaw(
-            replace(threshold, mean=threshold.mean[places], amount=threshold.amount[places]),
+            self.threshold.at(places),
             self.exceedance_probability[places],
             self.median_excess[places],
             self.tail_indices[places] if varies else self.tail_index,

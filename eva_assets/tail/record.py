@@ -14,6 +14,8 @@ STRAY_SHARE = 0.1
 COMPLETE = 0.8
 # To keep most of more days than this, a mask is quicker than a list of them, and far smaller.
 MANY_DAYS = 20_000
+# A refit's threshold is seldom below this share of a similar fit's.
+SHORTLISTED = 0.75
 
 
 class WetDays(NamedTuple):
@@ -62,6 +64,11 @@ class Shortlist(NamedTuple):
 
     floor: Array
     days: WetDays
+
+    @classmethod
+    def below(cls, threshold: Array, days: WetDays) -> "Shortlist":
+        """For thresholds like this one, so that most days need not be looked at."""
+        return cls(floor := SHORTLISTED * threshold, days.above(floor))
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,14 +1,15 @@
 """Fast refits of all three stages: posterior means only, each started from the last."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from itertools import groupby
 from operator import attrgetter
 
 from eva_assets.errors import FitError
 from eva_assets.inla.means import Means
-from eva_assets.tail.law import DailyLaw
+from eva_assets.tail.law import DailyLaw, Rows
 from eva_assets.tail.network import Network
-from eva_assets.tail.record import Sample
+from eva_assets.tail.record import Sample, Shortlist
 from eva_assets.tail.specification import Combination, Regional, Smoothing
 from eva_assets.tail.stages import StageData, Surface, chains
 
@@ -18,11 +19,12 @@ Starts = dict[tuple[object, ...], Means]
 class Refitter:
     """Fits many combinations to one sample. Nothing that it holds comes from other data.
 
-    Those with one smoothing share their Gamma stage, if they come together.
+    Those with one smoothing share their Gamma stage, if they come together. The laws are for
+    the stations in `places` only.
     """
 
-    def __init__(self, network: Network, sample: Sample) -> None:
-        self._network, self._sample = network, sample
+    def __init__(self, network: Network, sample: Sample, places: Rows = slice(None)) -> None:
+        self._network, self._sample, self._places = network, sample, places
         self._starts: Starts = {}
         self._smoothing: Smoothing | Regional | None = None
         self._gamma: Surface | None = None
@@ -63,6 +65,9 @@ class Refitter:
             stage = data[0].stage
             if stage == "gamma" and self._gamma:
                 return [self._gamma]
+            if len(data) > 1 and data[0].exceedances and not self._sample.shortlist:
+                near = Shortlist.below(data[0].exceedances.threshold.amount, self._sample.wet_days)
+                self._sample = replace(self._sample, shortlist=near)
             kin = [_kin(stage, combination) for combination in run[: len(data)]]
             found = self._model.refit(data, [starts.pop(one, None) for one in kin])
             starts.update(zip(kin, found, strict=True))
@@ -70,7 +75,8 @@ class Refitter:
             self._gamma = self._gamma or surfaces[0]
             return surfaces
 
-        return chains(self._sample, [one.threshold_probability for one in run], fit_stage)
+        probabilities = [one.threshold_probability for one in run]
+        return chains(self._sample, probabilities, fit_stage, self._places)
 
 
 def _kin(stage: str, combination: Combination) -> tuple[object, ...]:

@@ -31,8 +31,6 @@ FEWEST_YEARS = 3
 SEED = 2017
 # Years count 1 ± this. Just under 1, so that no refit is ever left without data.
 SWING = 0.98
-# A refit's threshold is seldom below this share of the fit's, so most days need not be looked at.
-SHORTLISTED = 0.75
 
 
 def effective_years(record: Record) -> float:
@@ -87,8 +85,7 @@ class Resampler:
 
     @cached_property
     def _shortlist(self) -> Shortlist:
-        floor = SHORTLISTED * self.fit.law.threshold.amount
-        return Shortlist(floor, self.record.wet_days.above(floor))
+        return Shortlist.below(self.fit.law.threshold.amount, self.record.wet_days)
 
     def _one(self, model: Model, generator: np.random.Generator) -> Resample:
         weights = year_weights(len(self.record.years), generator)

@@ -2,22 +2,18 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from eva_assets.arrays import Array, IntArray
 from eva_assets.errors import FitError
-from eva_assets.inla.likelihoods import (
-    BernoulliLikelihood,
-    GammaLikelihood,
-    Likelihood,
-    ParetoLikelihood,
-)
+from eva_assets.inla.likelihoods import BernoulliLikelihood, GammaLikelihood, Likelihood
+from eva_assets.inla.pareto import ParetoLikelihood
 from eva_assets.inla.priors import Prior
-from eva_assets.tail.law import DailyLaw, Threshold
-from eva_assets.tail.record import Sample, Shortlist, WetDays
+from eva_assets.tail.law import DailyLaw, Rows, Threshold
+from eva_assets.tail.record import Sample, WetDays
 from eva_assets.tail.specification import SHAPE_PRIOR
 
 STAGES = ("gamma", "bernoulli", "gp")
@@ -36,6 +32,10 @@ class Surface(NamedTuple):
     variance: Array
     parameter: float | Array
     covariates: Sequence[Array] = ()
+
+    def at(self, places: Rows) -> "Surface":
+        parameter = self.parameter if isinstance(self.parameter, float) else self.parameter[places]
+        return Surface(self.mean[places], self.variance[places], parameter)
 
     def mean_of_exp(self) -> Array:
         return np.exp(self.mean + 0.5 * self.variance)
@@ -61,7 +61,7 @@ class Exceedances:
 
     def excesses(self) -> tuple[Array, IntArray]:
         """(y − u)/μ, in units of the Gamma mean, and the cell of each."""
-        cell, threshold = self.days.cell.astype(np.intp), self.threshold
+        cell, threshold = self.days.cell.astype(np.intp, copy=False), self.threshold
         return (self.days.amount - threshold.amount.take(cell)) / threshold.mean.take(cell), cell
 
 
@@ -93,26 +93,27 @@ def chains(
     sample: Sample,
     probabilities: Sequence[float],
     fit_stage: Callable[[Sequence[StageData]], Sequence[Surface]],
+    places: Rows = slice(None),
 ) -> list[DailyLaw]:
     """Gamma → threshold → exceedances → Bernoulli → GP → law, however one stage is fitted.
 
-    The thresholds share the Gamma stage. If they rise, each need look only at the last one's days.
+    The thresholds share the Gamma stage. The laws are for these `places` only.
     """
 
     def fitted(data: Sequence[StageData]) -> Sequence[Surface]:
         with naming_stage(data[0].stage):
             return fit_stage(data)
 
-    (gamma,), found, shortlisted = fitted([wet_amounts(sample)]), [], sample
-    mean = gamma.mean_of_exp()
-    for probability in probabilities:
-        threshold = Threshold.of(mean, float(gamma.parameter), probability)
-        found.append(exceedances_of(shortlisted, threshold))
-        shortlisted = replace(sample, shortlist=Shortlist(threshold.amount, found[-1].days))
+    (gamma,) = fitted([wet_amounts(sample)])
+    mean, shape = gamma.mean_of_exp(), float(gamma.parameter)
+    found = _exceedances_of_each(sample, [Threshold.of(mean, shape, p) for p in probabilities])
     bernoulli, gp = (
         fitted([StageData(stage, sample, above, gamma) for above in found]) for stage in STAGES[1:]
     )
-    return list(map(_law, (above.threshold for above in found), bernoulli, gp))
+    return [
+        _law(above.threshold.at(places), chance.at(places), excess.at(places))
+        for above, chance, excess in zip(found, bernoulli, gp, strict=True)
+    ]
 
 
 def law_of(surfaces: Sequence[Surface], probability: float) -> DailyLaw:
@@ -142,7 +143,27 @@ def threshold_of(gamma: Surface, probability: float) -> Threshold:
 
 
 def exceedances_of(sample: Sample, threshold: Threshold) -> Exceedances:
-    days = sample.above(threshold.amount)
+    return _counted(sample, threshold, sample.above(threshold.amount))
+
+
+def _exceedances_of_each(sample: Sample, thresholds: Sequence[Threshold]) -> list[Exceedances]:
+    """They are multiples of one table, so in order of excess the days of each come first."""
+    if len(thresholds) == 1:
+        return [exceedances_of(sample, thresholds[0])]
+    lowest = min(thresholds, key=lambda one: one.probability).amount
+    days = sample.above(lowest)
+    days = days._replace(cell=days.cell.astype(np.intp))
+    falling = -days.amount / lowest.take(days.cell)
+    order = np.argsort(falling)
+    columns = [column.take(order) for column in days]
+    multiples = [-one.amount[0, 0] / lowest[0, 0] for one in thresholds]
+    return [
+        _counted(sample, threshold, WetDays._make(column[:count] for column in columns))
+        for threshold, count in zip(thresholds, falling[order].searchsorted(multiples), strict=True)
+    ]
+
+
+def _counted(sample: Sample, threshold: Threshold, days: WetDays) -> Exceedances:
     if sample.year_weights is not None:
         return Exceedances(threshold, days, sample.year_weights.take(days.year))
     if len(days.amount) < FEWEST_EXCEEDANCES:

@@ -12,7 +12,7 @@ from contextlib import suppress
 from importlib import import_module
 from typing import Any, NamedTuple
 
-from eva_assets.workers.pool import call
+from eva_assets.workers.pool import call, reuse_memory
 
 PIECE_BYTES = 2**20
 
@@ -64,6 +64,7 @@ def serve(pipe: Any, modules: Sequence[str]) -> None:
     """Leaves Ctrl-C to the parent, and does not outlive it even if that is killed."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=_exit_with_parent, daemon=True).start()
+    reuse_memory()
     gc.disable()
     for module in modules:
         import_module(module)

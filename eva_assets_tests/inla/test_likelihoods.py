@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 from scipy import integrate, special, stats
 
-from eva_assets.inla.likelihoods import BernoulliLikelihood, GammaLikelihood, ParetoLikelihood
+from eva_assets.inla.likelihoods import BernoulliLikelihood, GammaLikelihood
+from eva_assets.inla.pareto import ParetoLikelihood
 from eva_assets.inla.priors import ExactTailPrior, ExponentialPrior, GammaPrior
 
 SHAPE = (3, 4)
@@ -45,7 +46,7 @@ def test_pareto_score_keeps_its_digits_as_the_tail_index_vanishes():
         return stats.genpareto.logpdf(AMOUNT, tail_index, scale=scale).sum()
 
     expected = (exact(1e-4) - exact(-1e-4)) / 2e-4
-    assert PARETO.slopes(PREDICTOR, 0.0).score == pytest.approx(expected, rel=1e-4)
+    assert PARETO.slopes(PREDICTOR, 0.0, 0.0).score == pytest.approx(expected, rel=1e-4)
 
 
 @pytest.mark.parametrize(
@@ -64,7 +65,28 @@ def test_derivatives_match_finite_differences(likelihood, parameter):
     )
     up, down = (likelihood.expand(PREDICTOR, parameter + s) for s in (step, -step))
     assert (up.value - down.value) / (2 * step) == pytest.approx(at.score, rel=1e-5)
-    np.testing.assert_allclose(likelihood.slopes(PREDICTOR, parameter).slope, at.slope, atol=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("likelihood", "parameter"), [(GAMMA, 0.8), (BERNOULLI, 1.0), (PARETO, 0.3), (PARETO, 0.051)]
+)
+def test_local_derivatives_are_the_means_and_differences_of_two_expansions(likelihood, parameter):
+    below, above = (likelihood.expand(PREDICTOR, parameter + side) for side in (-0.05, 0.05))
+    expected = [(one + other) / 2 for one, other in zip(below[1:], above[1:], strict=True)]
+    if likelihood.prior:
+        changes = above.slope - below.slope, above.weight - below.weight, below.score - above.score
+        expected += [change / 0.1 for change in changes]
+    for method in (likelihood.local, likelihood.slopes):
+        for found, wanted in zip(method(PREDICTOR, parameter, 0.05), expected, strict=False):
+            np.testing.assert_allclose(found, wanted, rtol=1e-9, atol=1e-9)
+
+
+def test_excesses_taken_in_pieces_give_what_they_give_at_once(monkeypatch):
+    order, whole = np.argsort(CELL), PARETO.local(PREDICTOR, 0.2, 0.05)
+    monkeypatch.setattr("eva_assets.inla.pareto.EXCESSES_AT_ONCE", 30)
+    pieces = ParetoLikelihood(AMOUNT[order], CELL[order], SHAPE, PRIOR)
+    for one, other in zip(pieces.local(PREDICTOR, 0.2, 0.05), whole, strict=True):
+        np.testing.assert_allclose(one, other, atol=1e-9)
 
 
 def test_a_weighted_excess_counts_as_its_repeats():

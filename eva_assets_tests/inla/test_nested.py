@@ -9,8 +9,9 @@ from eva_assets.inla import laplace, means, nested
 from eva_assets.inla.dense import DenseSolver
 from eva_assets.inla.design import Design
 from eva_assets.inla.effects import Matern, cyclic_walk_root
-from eva_assets.inla.likelihoods import BernoulliLikelihood, GammaLikelihood, ParetoLikelihood
+from eva_assets.inla.likelihoods import BernoulliLikelihood, GammaLikelihood
 from eva_assets.inla.model import LatentModel
+from eva_assets.inla.pareto import ParetoLikelihood
 from eva_assets.inla.priors import ExactTailPrior, ExponentialPrior, GammaPrior
 
 DESIGN = Design(np.ones((3, 1)), 0.3 * cyclic_walk_root(3))

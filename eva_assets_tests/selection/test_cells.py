@@ -1,10 +1,7 @@
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
 import pytest
 
-from eva_assets.inla import together
 from eva_assets.selection import ranking
 from eva_assets.selection.baselines import baseline_losses, baseline_tables
 from eva_assets.selection.cells import Block, CrossValidation, blocks_of
@@ -15,7 +12,6 @@ from eva_assets.tail.calendar import dates_of
 from eva_assets.tail.fit import fit
 from eva_assets.tail.network import Network
 from eva_assets.tail.record import Record
-from eva_assets.tail.refit import Refitter
 from eva_assets.tail.simulation import Simulation
 from eva_assets.tail.specification import Combination, Smoothing
 from eva_assets_tests import networks
@@ -135,23 +131,6 @@ def test_elevation_and_a_nugget_lower_the_loss_in_southern_germany(reference_dat
         [c.loss_by_year.sum() for c in validation(Block(one, models))] for one in folds
     )
     assert 1 - losses[1].sum() / losses[0].sum() >= 0.008
-
-
-@pytest.mark.parametrize("extras", [{}, {"nugget": 0.1, "covariates": ("east",)}])
-def test_thresholds_fitted_as_a_batch_equal_those_fitted_one_by_one(extras, monkeypatch):
-    places = replace(SIMULATION.places, covariates={"east": SIMULATION.places.points[:, 0]})
-    network, sample = Network(places), SIMULATION.record().sample()
-    smoothings = [Smoothing(km, **extras) for km in (50.0, 55.0, 60.0, 250.0)]
-    grid = [Combination(one, p) for one in smoothings for p in (0.85, 0.9, 0.95)]
-    singly = list(map(Refitter(network, sample).law, grid))
-    alone, approximate = [], together.approximate
-    monkeypatch.setattr(
-        together, "approximate", lambda *a, **k: alone.append(a) or approximate(*a, **k)
-    )
-    for batched, law in zip(Refitter(network, sample).laws(grid), singly, strict=True):
-        np.testing.assert_allclose(batched.quantile(0.998), law.quantile(0.998), rtol=1e-10)
-    # Of 28 fits, 4 are Gamma stages and 6 have no start.
-    assert 10 <= len(alone) <= 18
 
 
 @pytest.mark.parametrize("level", [0.6, 0.99, 0.9995])

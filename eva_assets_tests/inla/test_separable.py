@@ -1,0 +1,47 @@
+import numpy as np
+import pytest
+
+from eva_assets.inla import separable
+from eva_assets.inla.dense import DenseSolver
+from eva_assets.inla.design import Design, margins
+from eva_assets.inla.effects import Matern, cyclic_walk_root
+from eva_assets.inla.modes import KeptModes
+from eva_assets.inla.priors import ExponentialPrior
+
+GENERATOR = np.random.default_rng(5)
+POINTS = GENERATOR.uniform(0, 100, (14, 2))
+DESIGN = Design(np.c_[np.ones(14), GENERATOR.normal(size=14)], 0.05 * cyclic_walk_root(20))
+SOLVER, PRIOR = DenseSolver(Matern(POINTS, 30.0)), ExponentialPrior(2.3)
+PRODUCT = np.outer(np.r_[0, GENERATOR.uniform(1, 6, 13)], GENERATOR.uniform(0.5, 2, 20))
+RESPONSE = GENERATOR.normal(0, 0.3, (14, 1)) + 0.3 * np.sin(np.arange(20) * np.pi / 10)
+NOISE = GENERATOR.uniform(-1, 1, PRODUCT.shape)
+
+
+def solved(weights, kept=None):
+    linear = separable.Effects(*(part[None, None] for part in margins(weights * RESPONSE)))
+    start = separable.Effects(*map(np.zeros_like, linear))
+    stack = separable.SeparableStack(DESIGN, SOLVER, weights[None], kept or KeptModes())
+    return stack.solve(linear, start, PRIOR, np.array([[0.0, 1.0]]))
+
+
+@pytest.mark.parametrize(("noise", "stale", "error"), [(0, 0, 1e-5), (0.6, 0, 1e-3), (0, 1, 1e-3)])
+def test_means_and_variances_are_those_of_the_dense_solver(noise, stale, error):
+    weights, kept = PRODUCT * (1 + noise * NOISE), KeptModes()
+    solved(0.5 * weights * (1 + 0.1 * stale * NOISE[:, :1]), kept)
+    found, linear = solved(weights, kept), DESIGN.project(weights * RESPONSE)
+    exact = SOLVER.curvature(DESIGN, weights).average(linear, PRIOR, (0.0, 1.0))[1]
+    assert found.located and found.settled and not found.rough
+    np.testing.assert_allclose(found.latent[0, 0], exact.solve(linear), atol=error)
+    np.testing.assert_allclose(found.variance[0], exact.variances().predictor, atol=error)
+
+
+def test_sites_that_share_no_season_are_not_vouched_for():
+    assert solved(PRODUCT * ((np.arange(14) % 2 == 0)[:, None] == (np.arange(20) < 10))).rough
+
+
+def test_modes_are_kept_for_weights_in_like_shares_only():
+    kept, weights = KeptModes(), PRODUCT.sum(axis=1)
+    first = kept.of_sites(DESIGN, SOLVER, weights[None])
+    later = kept.of_sites(DESIGN, SOLVER, np.array([3 * weights + 0.1, weights[::-1]]))
+    np.testing.assert_array_equal(later.shares[0], first.shares[0])
+    np.testing.assert_allclose(later.shares[1], weights[::-1] / weights.sum())
