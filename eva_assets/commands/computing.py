@@ -1,7 +1,8 @@
 """`eva run`, `eva cv` and `eva ui`. Dagster is imported only once there is work for it."""
 
+import sys
 from collections.abc import Sequence
-from contextlib import closing
+from contextlib import closing, nullcontext
 from pathlib import Path
 from typing import Any
 
@@ -31,10 +32,12 @@ def _refresh(
 ) -> str | None:
     from eva_assets.commands import head_start
     from eva_assets.study.staff import new_crew
+    from eva_assets.workers.memory import importing
 
     with closing(new_crew()) as crew:
         head_start.start(crew, folder, given.get("workers"), read=not force)
-        from eva_assets.commands.refreshing import bring_up_to_date
+        with nullcontext() if "dagster" in sys.modules else importing():
+            from eva_assets.commands.refreshing import bring_up_to_date
 
         return bring_up_to_date(folder, crew, cross_validate, force, given)
 

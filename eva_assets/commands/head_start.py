@@ -9,7 +9,7 @@ from eva_assets.workers import Crew, available_cores
 
 
 def start(crew: Crew, folder: Folder, workers: int | None, read: bool) -> None:
-    """A helper starts, and parses the gauge files if `read`. The run finds any fault again."""
+    """A helper starts, and if `read` makes the store and parses the files. The run finds faults."""
     if "dagster" not in sys.modules and (workers or _workers(folder)) != 1:
         crew.send(_prepare, (folder.root, read))
 
@@ -27,4 +27,6 @@ def _prepare(task: tuple[Path, bool]) -> None:
 
     root, read = task
     if read:
-        Study.load(root).parse_ahead()
+        study = Study.load(root)
+        study.store.prepare()
+        study.parse_ahead()

@@ -7,6 +7,7 @@ from eva_assets.commands.display import showing_progress
 from eva_assets.defs.instance.home import open_instance
 from eva_assets.defs.instance.ownership import Tenant
 from eva_assets.defs.refreshing import refresh
+from eva_assets.defs.run_storage import keeping_runs_open
 from eva_assets.defs.scope import Scope
 from eva_assets.results.summary import summary_of
 from eva_assets.store.results import open_results
@@ -28,11 +29,10 @@ def bring_up_to_date(
 
     if not folder.private.exists():
         load()  # A study with bad settings is refused before anything is made in its folder.
-    with open_instance(folder) as instance, showing_progress():
+    with open_instance(folder) as instance, keeping_runs_open(instance), showing_progress():
         tenant = Tenant(instance, Scope(), folder)
         published = refresh(tenant, load, say, cross_validate, force, crew)
-    leave_receipt(folder, cross_validate)
-    if not published:
-        return None
+    # Open, the file is there at once for the receipt's own look at it.
     with open_results(folder.results) as results:
-        return summary_of(results.read)
+        leave_receipt(folder, cross_validate)
+        return summary_of(results.read) if published else None

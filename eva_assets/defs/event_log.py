@@ -76,6 +76,13 @@ def _partition(event: EventLogEntry) -> str:
     return event.get_dagster_event().partition or ""
 
 
+def kept_engine(address: str) -> db.Engine:
+    options = {"timeout": BUSY_SECONDS, "check_same_thread": False}
+    engine = db.create_engine(address, connect_args=options)
+    db.event.listen(engine, "connect", _tune)
+    return engine
+
+
 def _tune(connection: sqlite3.Connection, _: object) -> None:
     """With a write-ahead log this stays consistent after a crash, without a sync per event."""
     for setting in ("synchronous=1", "cache_size=-16000", "wal_autocheckpoint=8000"):
@@ -104,11 +111,7 @@ class KeptEngineEventLog(SqliteEventLogStorage):
 
     def _engine(self, shard: str) -> db.Engine:
         if shard not in self._engines:
-            engine = db.create_engine(
-                self.conn_string_for_shard(shard),
-                connect_args={"timeout": BUSY_SECONDS, "check_same_thread": False},
-            )
-            db.event.listen(engine, "connect", _tune)
+            engine = kept_engine(self.conn_string_for_shard(shard))
             if not self._run_files.make(Path(self.path_for_shard(shard)), self._initdb):
                 self._initdb(engine)
             self._engines[shard] = engine

@@ -5,7 +5,7 @@ earlier step. So this launches a run for each job in turn, all on one view of th
 """
 
 from collections.abc import Callable, Iterator
-from contextlib import closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from itertools import product
 
 from filelock import FileLock, Timeout
@@ -84,24 +84,37 @@ def _bring_up_to_date(launch: Launcher, say: Say, cross_validate: bool, force: b
 def _run_all(launch: Launcher, say: Say, cross_validate: bool) -> None:
     study = launch.study
     say("Reading and checking the gauge files")
-    with study.in_one_turn():
+    with ExitStack() as turn:
+        turn.enter_context(study.in_one_turn())
         launch("clean")
-    if cross_validate:
-        _score_missing_cells(launch, say)
-    with study.in_one_turn():
-        launch("select", only=[] if cross_validate else [selected_model.name])
-        model = study.selected()
-        say(f"Fitting {keys.combination_key(model)}")
-        refits.begin(study)
-        launch("fit_gamma", partition_key=keys.smoothing_key(model.smoothing))
-        launch("fit_tail", partition_key=partitions.model_key(model))
+        if cross_validate:
+            turn.close()
+            _score_missing_cells(launch, say)
+            turn.enter_context(study.in_one_turn())
+        _fit(launch, say, cross_validate)
+        if not study.is_tiny:
+            turn.close()
+        _publish(launch, say)
+
+
+def _fit(launch: Launcher, say: Say, cross_validate: bool) -> None:
+    launch("select", only=[] if cross_validate else [selected_model.name])
+    model = launch.study.selected()
+    say(f"Fitting {keys.combination_key(model)}")
+    refits.begin(launch.study)
+    launch("fit_gamma", partition_key=keys.smoothing_key(model.smoothing))
+    launch("fit_tail", partition_key=partitions.model_key(model))
+
+
+def _publish(launch: Launcher, say: Say) -> None:
     say("Resampling years for the intervals")
     launch("publish", only=[intervals.name])
     say("Working out design rainfall, checking the fit, and publishing")
-    durations = set(map(str, study.settings.design.durations_days))
+    durations = set(map(str, launch.study.settings.design.durations_days))
     for stretch in stretches(launch.tenant.keys(partitions.DURATION), durations):
         launch("fit_durations", range_tags(stretch[0], stretch[-1]))
-    launch("publish", only=[asset.name for asset in RESULTS if asset is not intervals])
+    with launch.study.in_one_turn():
+        launch("publish", only=[asset.name for asset in RESULTS if asset is not intervals])
 
 
 def _score_missing_cells(launch: Launcher, say: Say) -> None:

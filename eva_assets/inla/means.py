@@ -48,10 +48,14 @@ class Means:
 
 
 class Perturbation(NamedTuple):
-    """A spatial sd to hold fixed, and a prior mean for the latent vector in place of zero."""
+    """A spatial sd to hold fixed, and a prior mean for the latent vector in place of zero.
+
+    No variance comes from the curvature then, so it may be kept until it is as `stale` as this.
+    """
 
     sd: float
     prior_mean: Array
+    stale: float = STALE
 
 
 class Working(NamedTuple):
@@ -95,10 +99,10 @@ def approximate(
     latent, variance, interval = state.latent, state.predictor_variance, state.sd_interval
     parameter, spread = state.parameter, state.parameter_sd
     working = sd_density = parameter_density = None
-    predictor = design.predictor(latent)
+    predictor, stale = design.predictor(latent), perturbation.stale if perturbation else STALE
     for step in range(MAX_STEPS):
         offset = offset_of(parameter, spread)
-        fresh = working is None or _is_stale(working, predictor, parameter)
+        fresh = working is None or _is_stale(working, predictor, parameter, stale)
         if working is None or fresh:
             working, slopes = _expand(model, predictor, parameter, offset)
         else:
@@ -137,7 +141,7 @@ def approximate(
         done = size < TOLERANCE
         if fresh and perturbation is None:
             done = False
-            if not _is_stale(working, predictor, parameter):
+            if not _is_stale(working, predictor, parameter, stale):
                 earlier, variance = variance, covariance.variances().predictor
                 shift = np.abs(predictor - working.predictor) + FINER * np.abs(variance - earlier)
                 largest = shift.max(where=working.weight > 0, initial=0)
@@ -155,9 +159,9 @@ def cold_start(model: LatentModel) -> Means:
     return Means(latent, np.zeros(model.design.shape), guess.parameter, guess.parameter_sd)
 
 
-def _is_stale(working: Working, predictor: Array, parameter: float) -> bool:
+def _is_stale(working: Working, predictor: Array, parameter: float, limit: float) -> bool:
     moved = abs(parameter - working.parameter) / max(parameter, 1.0)
-    return bool(moved > STALE_PARAMETER or np.abs(predictor - working.predictor).max() > STALE)
+    return bool(moved > STALE_PARAMETER or np.abs(predictor - working.predictor).max() > limit)
 
 
 def offset_of(parameter: Number, spread: Number) -> Number:

@@ -18,6 +18,10 @@ DESIGN_PERIODS = (*CURVE_PERIODS, 500.0, 1000.0, float(period_of_interval(1)))
 RECORD_LENGTHS = 4
 
 
+def design_periods(asked: Sequence[float]) -> tuple[float, ...]:
+    return tuple(sorted({*DESIGN_PERIODS, *asked}))
+
+
 def beyond_record(design: Design, periods: Array) -> BoolArray:
     return periods > RECORD_LENGTHS * design.estimates[1].effective_years
 

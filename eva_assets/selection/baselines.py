@@ -23,7 +23,9 @@ def empirical_quantile(wet_amounts: Array, days: float, level: float) -> float:
         return 0.0
     if position < 0:
         return float((1 + position) * wet_amounts.min())
-    return float(np.quantile(wet_amounts, position / max(len(wet_amounts) - 1, 1)))
+    ranks = [min(int(position) + step, len(wet_amounts) - 1) for step in (0, 1)]
+    below, above = np.partition(wet_amounts, ranks)[ranks]
+    return float(below + position % 1 * (above - below))
 
 
 def monthly_maxima(wet_days: WetDays, days_by_month: Array) -> Array:

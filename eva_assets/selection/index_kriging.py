@@ -40,16 +40,18 @@ def _trend(places: Places, known: IntArray) -> Array:
 
 def _estimate(points: Array, trend: Array, values: Array) -> tuple[float, float, Array]:
     distance, best = cdist(points, points), (np.inf, 1.0, NUGGETS[-1], np.zeros(trend.shape[1]))
+    nuggets = np.array(NUGGETS)[:, None]
     for range_km in max(distance.max(), 1.0) * np.geomspace(0.02, 2, RANGES):
         spectrum, vectors = np.linalg.eigh(Matern(points, range_km).correlation(distance))
         columns, response = vectors.T @ trend, values @ vectors
-        for nugget in NUGGETS:
-            variance = nugget + (1 - nugget) * spectrum
-            information = (columns.T / variance) @ columns + 1e-9 * np.eye(trend.shape[1])
-            slopes = np.linalg.solve(information, (response / variance) @ columns)
-            squares = np.sum((response - columns @ slopes) ** 2 / variance)
-            deviance = (len(values) - len(slopes)) * np.log(squares) + np.log(variance).sum()
-            deviance += np.linalg.slogdet(information)[1]
-            if deviance < best[0]:
-                best = deviance, range_km, nugget, slopes
+        variance = nuggets + (1 - nuggets) * spectrum
+        weighted = columns.T / variance[:, None]
+        information = weighted @ columns + 1e-9 * np.eye(trend.shape[1])
+        slopes = np.linalg.solve(information, weighted @ response[:, None])[:, :, 0]
+        squares = np.sum((response - slopes @ columns.T) ** 2 / variance, axis=1)
+        deviance = (len(values) - trend.shape[1]) * np.log(squares) + np.log(variance).sum(axis=1)
+        deviance += np.linalg.slogdet(information)[1]
+        for nugget, own, fitted in zip(NUGGETS, deviance.tolist(), slopes, strict=True):
+            if own < best[0]:
+                best = own, range_km, nugget, fitted
     return best[1:]

@@ -22,7 +22,7 @@ _CONFIG: dict[str, Any] = {
     "memory_limit": "1GB",
 }
 # The format that every DuckDB since 1.0 reads. A file keeps the format that it was created in.
-_PORTABLE = {"storage_compatibility_version": "v1.0.0"}
+PORTABLE = "v1.0.0"
 _LOCK_SIGNS = "set lock", "already open", "different configuration", "used by another process"
 _kept = threading.local()
 
@@ -40,10 +40,10 @@ class Unreadable(StoreError):
 
 
 @contextmanager
-def connect(path: Path, read_only: bool = False, portable: bool = False) -> Iterator[Connection]:
+def connect(path: Path, read_only: bool = False) -> Iterator[Connection]:
     require_usable(path, writing=not read_only)
     try:
-        connection = duckdb.connect(path, read_only, _CONFIG | (_PORTABLE if portable else {}))
+        connection = duckdb.connect(path, read_only, _CONFIG)
     except duckdb.Error as error:
         raise _cannot_open(path, error) from error
     with connection, explaining(path):

@@ -1,12 +1,14 @@
 """Copying current working tables into a new file that takes the place of the results."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
+import duckdb
 import pandas as pd
 
 from eva_assets.store import foreign_logs, migrations, schema
-from eva_assets.store.connection import connect, insert, literal, transaction
+from eva_assets.store.connection import PORTABLE, Connection, connect, insert, literal, transaction
 from eva_assets.store.files import replacing
 from eva_assets.store.results import Results
 from eva_assets.store.schema import Table
@@ -22,12 +24,8 @@ def publish(store: WorkingStore, stamps: Sequence[Stamp], target: Path, audit: A
     either raises or returns rows to add. Only then does the file replace `target`.
     """
     with replacing(target) as new:
-        with connect(new, portable=True) as connection, transaction(connection):
-            migrations.stamp(connection)
-            connection.execute("CREATE SCHEMA internal")
-            for table in schema.PUBLISHED:
-                connection.execute(f"CREATE TABLE {table.published_name} ({table.definition})")
-        _copy(store, stamps, new)
+        with store.open(*stamps, daily=True) as connection, _attached(connection, new):
+            _copy(connection, stamps)
         with connect(new) as connection:
             for table, frame in audit(Results(connection)).items():
                 insert(connection, table.published_name, table, frame)
@@ -35,23 +33,35 @@ def publish(store: WorkingStore, stamps: Sequence[Stamp], target: Path, audit: A
         foreign_logs.set_aside(target)
 
 
-def _copy(store: WorkingStore, stamps: Sequence[Stamp], new: Path) -> None:
-    by_asset = {stamp.asset: stamp.fingerprint for stamp in stamps}
-    with store.open(*stamps, daily=True) as connection:
-        connection.execute(f"ATTACH {literal(new)} AS published")
+@contextmanager
+def _attached(connection: Connection, new: Path) -> Iterator[None]:
+    """As `published`, with all its tables, in one transaction."""
+    ((working,),) = connection.execute("SELECT current_database()").fetchall()
+    connection.execute(f"ATTACH {literal(new)} AS published (STORAGE_VERSION '{PORTABLE}')")
+    try:
         with transaction(connection):
-            for stamp in stamps:
-                for table in set(schema.OUTPUTS[stamp.asset]) & set(schema.PUBLISHED):
-                    query = f"SELECT {table.column_list} FROM {table.name} WHERE fingerprint = $1"
-                    values = [stamp.fingerprint]
-                    if table is schema.CV_SCORES:
-                        # Cells outlive a change of grid; only those of the ranked one go out.
-                        query += (
-                            " AND model IN (SELECT model FROM cv_ranking WHERE fingerprint = $2)"
-                        )
-                        query += " ORDER BY model, holdout"
-                        values.append(by_asset["cv_ranking"])
-                    connection.execute(
-                        f"INSERT INTO published.{table.published_name} {query}", values
-                    )
+            connection.execute("USE published")
+            migrations.stamp(connection)
+            connection.execute("CREATE SCHEMA internal")
+            for table in schema.PUBLISHED:
+                connection.execute(f"CREATE TABLE {table.published_name} ({table.definition})")
+            connection.execute(f'USE "{working}"')
+            yield
         connection.execute("CHECKPOINT published")
+    finally:
+        with suppress(duckdb.Error):
+            connection.execute(f'USE "{working}"; DETACH published')
+
+
+def _copy(connection: Connection, stamps: Sequence[Stamp]) -> None:
+    by_asset = {stamp.asset: stamp.fingerprint for stamp in stamps}
+    for stamp in stamps:
+        for table in set(schema.OUTPUTS[stamp.asset]) & set(schema.PUBLISHED):
+            query = f"SELECT {table.column_list} FROM {table.name} WHERE fingerprint = $1"
+            values = [stamp.fingerprint]
+            if table is schema.CV_SCORES:
+                # Cells outlive a change of grid; only those of the ranked one go out.
+                query += " AND model IN (SELECT model FROM cv_ranking WHERE fingerprint = $2)"
+                query += " ORDER BY model, holdout"
+                values.append(by_asset["cv_ranking"])
+            connection.execute(f"INSERT INTO published.{table.published_name} {query}", values)

@@ -96,11 +96,22 @@ class WorkingStore:
                     query = f"DELETE FROM {table.name} WHERE fingerprint NOT IN ({kept})"
                     connection.execute(query, [asset])
 
-    def _take_turn(self, stack: ExitStack, daily: bool) -> Connection:
-        self.path.parent.mkdir(parents=True, exist_ok=True)
-        stack.enter_context(FileLock(self.path.with_suffix(".lock")))
+    def prepare(self) -> None:
+        """Makes the file, if there is none yet."""
         if not self.path.exists():
-            self._create()
+            with self._turn():
+                pass
+
+    @contextmanager
+    def _turn(self) -> Iterator[None]:
+        self.path.parent.mkdir(parents=True, exist_ok=True)
+        with FileLock(self.path.with_suffix(".lock")):
+            if not self.path.exists():
+                self._create()
+            yield
+
+    def _take_turn(self, stack: ExitStack, daily: bool) -> Connection:
+        stack.enter_context(self._turn())
         connection = self._connect(stack, daily)
         migrations.migrate(connection, "working", self.path)
         vars(_open)[str(self.path)] = connection

@@ -5,13 +5,15 @@ worked out from the inputs alone, so a stored result is current exactly when it 
 fingerprint that today's inputs ask for.
 """
 
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from operator import attrgetter
+from pathlib import Path
 
 from eva_assets import __version__
 from eva_assets.store.working import Stamp
 from eva_assets.study import lineage
-from eva_assets.study.hashing import changed_meanwhile, digest
+from eva_assets.study.hashing import changed_meanwhile, digest, file_hash
 from eva_assets.study.lineage import Step
 from eva_assets.study.loading import Study
 from eva_assets.study.outline import outline_hash
@@ -58,7 +60,11 @@ class Fingerprints:
         key = step.model(model)
         return Stamp(step.name, digest(fingerprint, key), basis, key * step.partitioned)
 
-    def require_unchanged_files(self) -> None:
-        changed = sorted(self.files.items() ^ self.study.input_hashes().items())
-        if changed:
+    def require_unchanged_files(self, among: Collection[Path] | None = None) -> None:
+        """That the study has the same files, and that these, or all, have the same content."""
+        now = {
+            name: file_hash(path) if among is None or path in among else self.files.get(name, "")
+            for name, path in self.study.input_files().items()
+        }
+        if changed := sorted(self.files.items() ^ now.items()):
             raise changed_meanwhile(changed[0][0])

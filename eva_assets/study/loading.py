@@ -16,6 +16,7 @@ from eva_assets.gauges.readers import (
     sidecars_of,
 )
 from eva_assets.store.cache import Cache
+from eva_assets.store.working import WorkingStore
 from eva_assets.study.folder import Folder
 from eva_assets.study.hashing import file_hash
 from eva_assets.study.inheritance import with_inherited_kind
@@ -47,6 +48,10 @@ class Study:
             folder, with_inherited_kind(validate(Settings, table, str(folder.settings)), folder)
         )
 
+    @property
+    def store(self) -> WorkingStore:
+        return WorkingStore(self.folder.private / "working.duckdb")
+
     def read_observations(
         self, hashes: Mapping[str, str], processes: Callable[[], Pool]
     ) -> Iterator[Batch]:
@@ -67,15 +72,16 @@ class Study:
         return read_stations(path, self.settings.data.reading) if path else None
 
     def input_hashes(self) -> dict[str, str]:
+        return {name: file_hash(path) for name, path in self.input_files().items()}
+
+    def input_files(self) -> dict[str, Path]:
         """By name within the study where possible, so that moving the folder changes nothing."""
-        root, hashes = self.folder.root, {}
-        files = [
-            *filter(None, [*self.observation_files(), self.stations_file, self.temperature_file])
-        ]
-        for path in (*files, *(sidecar for file in files for sidecar in sidecars_of(file))):
-            name = path.relative_to(root) if path.is_relative_to(root) else path
-            hashes[name.as_posix()] = file_hash(path)
-        return hashes
+        named = [*self.observation_files(), self.stations_file, self.temperature_file]
+        root, files = self.folder.root, [*filter(None, named)]
+        return {
+            (path.relative_to(root) if path.is_relative_to(root) else path).as_posix(): path
+            for path in (*files, *(sidecar for file in files for sidecar in sidecars_of(file)))
+        }
 
     @property
     def stations_file(self) -> Path | None:

@@ -47,6 +47,8 @@ from eva_assets.workers import Crew, Pool
 
 # Of input files that are read, checked and fitted within seconds.
 SMALL_BYTES = 60_000_000
+# Of those whose whole run takes seconds.
+TINY_BYTES = 5_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,13 +78,20 @@ class OpenStudy:
 
     @property
     def store(self) -> WorkingStore:
-        return WorkingStore(self.folder.private / "working.duckdb")
+        return self.source.store
 
     def in_one_turn(self) -> AbstractContextManager[object]:
         """For short steps in a row. A small study keeps the store open, and others wait."""
+        return self.store.open(daily=True) if self._input_bytes <= SMALL_BYTES else nullcontext()
+
+    @property
+    def is_tiny(self) -> bool:
+        return self._input_bytes <= TINY_BYTES
+
+    @cached_property
+    def _input_bytes(self) -> int:
         paths = (self.folder.root / name for name in self.fingerprints.files)
-        small = sum(path.stat().st_size for path in paths if path.exists()) <= SMALL_BYTES
-        return self.store.open(daily=True) if small else nullcontext()
+        return sum(path.stat().st_size for path in paths if path.exists())
 
     def stamp(self, step: Step, model: Combination | None = None) -> Stamp:
         return self.fingerprints.stamp(step, model)

@@ -4,6 +4,7 @@ import glob
 import os
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path
 
 import pandas as pd
@@ -14,6 +15,7 @@ from eva_assets.store import schema, scores
 from eva_assets.store.files import replacing
 from eva_assets.store.results import Results, open_results
 from eva_assets.study import lineage
+from eva_assets.study.fingerprints import Fingerprints
 from eva_assets.study.folder import Folder
 from eva_assets.study.loading import Study
 from eva_assets.study.open_study import OpenStudy, ranking_mark
@@ -51,7 +53,14 @@ class Publication:
 def last_publication(folder: Folder) -> Publication | None:
     if not folder.results.exists():
         return None
-    with open_results(folder.results) as results:
+    stat = folder.results.stat()
+    return _publication_in(folder.results, (stat.st_ino, stat.st_size, stat.st_mtime_ns))
+
+
+@lru_cache(1)
+def _publication_in(path: Path, version: tuple[int, ...]) -> Publication:
+    """A run asks several times, and opening the file is slow. Each publication is a new file."""
+    with open_results(path) as results:
         return Publication.of(results)
 
 
@@ -67,9 +76,9 @@ def leave_receipt(folder: Folder, cross_validated: bool) -> None:
         text = folder.settings.read_bytes()
         study = Study.load(folder.root)
         receipt = Receipt.of(folder, *_inputs(study), cross_validated)
-        opened = OpenStudy.of(study)
-        same = opened.fingerprints.files.items() <= receipt.hashes.items()
-        if same and text == folder.settings.read_bytes() and is_current(opened, cross_validated):
+        hashes = {name: receipt.hashes.get(name, "") for name in study.input_files()}
+        opened = OpenStudy(Fingerprints(study, hashes))
+        if text == folder.settings.read_bytes() and is_current(opened, cross_validated):
             with replacing(folder.receipt) as new:
                 new.write_text(receipt.text(), encoding="utf-8")
 

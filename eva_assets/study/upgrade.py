@@ -14,8 +14,9 @@ from eva_assets.store import schema, scores
 from eva_assets.store.results import Results, open_results
 from eva_assets.study import lineage
 from eva_assets.study.open_study import OpenStudy
+from eva_assets.study.publication import last_publication
 
-# The releases whose cross-validation cells equal today's on the same series.
+# The releases whose cross-validation cells equal today's on the same series, far within a tie.
 SAME_SCORES = ("0.1.0",)
 _SCORES_DEPEND_ON = {
     "data": ("units", "km_per_degree"),
@@ -26,11 +27,12 @@ _SCORES_DEPEND_ON = {
 
 
 def adopt_released_scores(study: OpenStudy) -> None:
-    if not study.folder.results.exists() or study.ranking() is not None:
+    last = last_publication(study.folder)
+    if not last or last.provenance["version"].iloc[-1] not in SAME_SCORES:
+        return
+    if study.ranking() is not None:
         return
     with open_results(study.folder.results) as results:
-        if results.read(schema.PROVENANCE)["version"].iloc[-1] not in SAME_SCORES:
-            return
         cells, ranking = results.read(schema.CV_SCORES), results.read(schema.CV_RANKING)
         if ranking.empty or not _same_basis(study, results):
             return

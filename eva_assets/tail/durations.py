@@ -103,7 +103,7 @@ class DurationFitter:
         """For so many days, with the stations' levels at these periods."""
         days, periods = task
         found = Duration(self.design.estimates[1]) if days == 1 else self.fitted(days)
-        if found.estimate is None:
+        if found.estimate is None or not periods:
             return found
         own = replace(self.design, estimates={days: found.estimate})
         return found._replace(levels=own.own_levels(None, days, periods, pool=self.pool))

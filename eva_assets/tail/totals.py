@@ -9,7 +9,6 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from scipy.ndimage import maximum_filter1d
 
 from eva_assets.arrays import Array, BoolArray, IntArray
 from eva_assets.tail.calendar import DAYS, MONTHS, WEEKS, dates_of
@@ -36,6 +35,8 @@ def running_totals(amount: Array, days: int) -> Array:
 
 def peaks(totals: Array, days: int) -> IntArray:
     """Their positions. Of equal totals that overlap, the first is the peak."""
+    from scipy.ndimage import maximum_filter1d
+
     known, reach = np.nan_to_num(totals), days - 1
     if not reach or not len(known):
         return np.flatnonzero(known)

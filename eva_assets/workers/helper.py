@@ -1,6 +1,5 @@
 """The life of a helper process, and the form in which work travels to it and back."""
 
-import gc
 import multiprocessing
 import os
 import pickle
@@ -12,7 +11,8 @@ from contextlib import suppress
 from importlib import import_module
 from typing import Any, NamedTuple
 
-from eva_assets.workers.pool import call, reuse_memory
+from eva_assets.workers.memory import importing
+from eva_assets.workers.pool import call
 
 PIECE_BYTES = 2**20
 
@@ -64,12 +64,9 @@ def serve(pipe: Any, modules: Sequence[str]) -> None:
     """Leaves Ctrl-C to the parent, and does not outlive it even if that is killed."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=_exit_with_parent, daemon=True).start()
-    reuse_memory()
-    gc.disable()
-    for module in modules:
-        import_module(module)
-    gc.freeze()
-    gc.enable()
+    with importing():
+        for module in modules:
+            import_module(module)
     with suppress(EOFError, OSError):
         pipe.send("ready")
         while True:

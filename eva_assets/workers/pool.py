@@ -36,14 +36,6 @@ def one_thread() -> Any:
     return _threads().limit(limits=1, user_api="blas")
 
 
-def reuse_memory() -> None:
-    """Makes glibc keep freed memory for the next arrays, where it would ask the system each time.
-
-    It does that for blocks up to the size of the largest yet freed, and at most 32 MB.
-    """
-    bytes(32_000_000)
-
-
 def call(function: Callable[[Task], Result], task: Task) -> Result:
     with one_thread():
         return function(task)

@@ -9,7 +9,7 @@ import pandas as pd
 from eva_assets.progress import counted
 from eva_assets.results import audit, observed, trend
 from eva_assets.results.audit import Verdict
-from eva_assets.results.design import DESIGN_PERIODS, design_table
+from eva_assets.results.design import design_periods, design_table
 from eva_assets.results.predictions import product, with_band
 from eva_assets.store import encoding, schema
 from eva_assets.store.design import design_frame, duration_frames
@@ -57,10 +57,9 @@ def fit_durations(study: OpenStudy, durations: Sequence[int]) -> dict[int, Frame
         if maxima := Maxima.of(study.observed, design.months) if days == 1 else duration.maxima:
             table = observed.maxima_table(maxima, study.observed.years, study.names)
             frames[schema.DURATION_MAXIMA] = table.assign(duration_days=days)
-        if duration.levels:
-            levels = _levels_frame(study, own, duration.levels)
-            levels = levels if days > 1 or known.empty else pd.concat([levels, known])
-            frames[schema.DURATION_LEVELS] = levels.assign(duration_days=days)
+        levels = [_levels_frame(study, own, duration.levels)] if duration.levels else []
+        if levels := [*levels, known] if days == 1 and len(known) else levels:
+            frames[schema.DURATION_LEVELS] = pd.concat(levels).assign(duration_days=days)
         study.store.write(study.duration_stamp(days), frames)
         done[days] = frames
     return dict(sorted(done.items()))
@@ -99,7 +98,7 @@ def _pools(study: OpenStudy, durations: Sequence[int]) -> tuple[Pool, Pool]:
 
 
 def _periods(study: OpenStudy) -> tuple[float, ...]:
-    return tuple(sorted({*DESIGN_PERIODS, *study.settings.predict.return_periods}))
+    return design_periods(study.settings.predict.return_periods)
 
 
 def _one_day(study: OpenStudy) -> Design:
@@ -114,7 +113,9 @@ def _one_day(study: OpenStudy) -> Design:
 
 def _known_levels(study: OpenStudy) -> pd.DataFrame:
     """The one-day levels that the intervals have worked out already, if for the same months."""
-    curves = study.read(lineage.INTERVALS, schema.RETURN_CURVES, study.selected())
+    stamp = study.stamp(lineage.INTERVALS, study.selected())
+    if (curves := study.under_way.pop(stamp, None)) is None:
+        curves = study.store.read(stamp, schema.RETURN_CURVES)
     return curves if study.settings.design.months is None else curves[:0]
 
 

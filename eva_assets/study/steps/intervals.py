@@ -6,6 +6,7 @@ import pandas as pd
 
 from eva_assets.results import audit, posterior, predictions
 from eva_assets.results.audit import Verdict
+from eva_assets.results.design import design_periods
 from eva_assets.store import encoding, schema
 from eva_assets.store.schema import Table
 from eva_assets.study import lineage
@@ -23,7 +24,9 @@ def resample(study: OpenStudy) -> tuple[dict[Table, pd.DataFrame], Verdict]:
         estimated = replace(estimated, warming_sd=study.warming.sd())
     prediction, model = Prediction(estimated, pool=pool), study.network.model(selected.smoothing)
     monthly = predictions.monthly_quantiles(prediction, predict.levels)
-    curves = predictions.return_curves(prediction, predict.return_periods)
+    levels = predictions.return_levels(prediction, design_periods(predict.return_periods))
+    drawn = levels["period_years"].isin([*predictions.CURVE_PERIODS, *predict.return_periods])
+    curves = levels[drawn].reset_index(drop=True)
     verdict = min(
         audit.finite_and_ordered(monthly, "quantile", "level"),
         audit.finite_and_ordered(curves, "amount", "period_years"),
@@ -39,4 +42,6 @@ def resample(study: OpenStudy) -> tuple[dict[Table, pd.DataFrame], Verdict]:
         **encoding.estimate_frames(estimated, data.km_per_degree),
     }
     study.write(lineage.INTERVALS, frames, selected)
+    # This spares the design table a second pass over the resamples.
+    study.under_way[study.stamp(lineage.INTERVALS, selected)] = levels
     return frames, verdict

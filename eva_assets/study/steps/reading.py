@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from eva_assets.errors import InputError
-from eva_assets.gauges.readers import Batch, names_in
+from eva_assets.gauges.readers import Batch, names_in, sidecars_of
 from eva_assets.progress import working
 from eva_assets.store import schema
 from eva_assets.store.staging import Staged, staged
@@ -20,8 +20,11 @@ def read_observations(study: OpenStudy) -> Staged:
     def batches() -> Iterator[Batch]:
         try:
             yield from study.source.read_observations(study.fingerprints.files, study.processes)
-        finally:
+        except Exception:
             study.fingerprints.require_unchanged_files()
+            raise
+        # A file is checked against its hash when it is parsed, and cached under that.
+        study.fingerprints.require_unchanged_files(among=())
 
     with staged(batches(), study.folder.private) as days:
         if days.stations.empty:
@@ -37,8 +40,8 @@ def read_observations(study: OpenStudy) -> Staged:
 
 def list_stations(study: OpenStudy) -> pd.DataFrame:
     """The user's list, then the gauges whose own files place them. One gauge needs no place."""
-    given = study.source.read_stations()
-    study.fingerprints.require_unchanged_files()
+    given, path = study.source.read_stations(), study.source.stations_file
+    study.fingerprints.require_unchanged_files([path, *sidecars_of(path)] if path else ())
     tables = schema.FILE_STATIONS, schema.RAW_STATIONS, schema.FILE_NAMES, schema.FILE_NOTICES
     with study.store.open():
         listed, counts, names, notices = (study.read(lineage.RAW, table) for table in tables)

@@ -4,11 +4,14 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from eva_assets.inla.means import Means, Perturbation, approximate
+from eva_assets.inla.means import STALE, Means, Perturbation, approximate
 from eva_assets.inla.model import LatentModel
 from eva_assets.inla.nested import Posterior
 from eva_assets.tail.model import Resample
 from eva_assets.tail.stages import STAGES, StageData
+
+# A sparse factorisation costs as much as several steps with the last one.
+SPARSE_STALE = 0.35
 
 
 class PerturbedPaper:
@@ -26,7 +29,8 @@ class PerturbedPaper:
 
     def refit(self, data: StageData) -> Means:
         model, sd = self._latent_model(data), self._sds[data.stage]
-        perturbation = Perturbation(sd, model.draw_effects(sd, self._generator))
+        stale = STALE if model.solver.name == "dense" else SPARSE_STALE
+        perturbation = Perturbation(sd, model.draw_effects(sd, self._generator), stale)
         return approximate(model, self._posteriors[data.stage].means, perturbation).means
 
     def finish(self, refits: Sequence[Means], extremal_index: float) -> Resample:
