@@ -239,7 +239,7 @@ def fit(
         study = FrameStudy.of(Path(root), observations, stations, reading, settings)
         opened = OpenStudy.of(study)
         pipeline.run(opened)
-        return _published(study.folder, opened.series)
+        return _published(study.folder, opened.rain.series)
 
 
 def load(study: Path | str) -> FittedModel:

@@ -9,7 +9,7 @@ from eva_assets.workers import Crew, available_cores
 
 
 def start(crew: Crew, folder: Folder, workers: int | None, read: bool) -> None:
-    """A helper starts, and if `read` makes the store and parses the files. The run finds faults."""
+    """A helper starts, and begins on the gauge files if `read`."""
     if "dagster" not in sys.modules and (workers or _workers(folder)) != 1:
         crew.send(_prepare, (folder.root, read))
 
@@ -23,10 +23,9 @@ def _workers(folder: Folder) -> object:
 
 
 def _prepare(task: tuple[Path, bool]) -> None:
+    from eva_assets.study.ahead import work_ahead
     from eva_assets.study.loading import Study
 
     root, read = task
     if read:
-        study = Study.load(root)
-        study.store.prepare()
-        study.parse_ahead()
+        work_ahead(Study.load(root))

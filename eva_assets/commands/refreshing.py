@@ -23,9 +23,7 @@ def bring_up_to_date(
     """`given` overrides [compute]. Returns a summary of what was published, if anything was."""
 
     def load() -> Study:
-        saved = Study.load(folder.root)
-        changed = {"compute": saved.settings.compute.model_copy(update=given)}
-        return Study(saved.folder, saved.settings.model_copy(update=changed))
+        return Study.load(folder.root).computing_with(given)
 
     if not folder.private.exists():
         load()  # A study with bad settings is refused before anything is made in its folder.

@@ -6,6 +6,7 @@ earlier step. So this launches a run for each job in turn, all on one view of th
 
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing, contextmanager
+from dataclasses import replace
 from itertools import product
 
 from filelock import FileLock, Timeout
@@ -23,6 +24,7 @@ from eva_assets.defs.partitions import cell_key
 from eva_assets.defs.recovery import recover
 from eva_assets.errors import InputError
 from eva_assets.store.cache import clear_all
+from eva_assets.study import lineage
 from eva_assets.study.folder import Folder
 from eva_assets.study.loading import Study
 from eva_assets.study.open_study import OpenStudy
@@ -31,6 +33,13 @@ from eva_assets.study.steps import refits, scoring
 from eva_assets.workers import Crew, one_thread
 
 Say = Callable[[str], None]
+_BEFORE_FITTING = (
+    lineage.STATIONS,
+    lineage.FLAGS,
+    lineage.CLEANED,
+    lineage.HOLDOUTS,
+    lineage.SELECTION,
+)
 
 
 @contextmanager
@@ -38,7 +47,8 @@ def _turn(folder: Folder, say: Say) -> Iterator[None]:
     folder.private.mkdir(exist_ok=True)
     lock = FileLock(folder.refresh_lock)
     try:
-        lock.acquire(timeout=0)
+        # A helper that works ahead holds it for an instant, to see whether it is free.
+        lock.acquire(timeout=0.2)
     except Timeout:
         say("Waiting for another run of this study to finish")
         lock.acquire()
@@ -63,7 +73,7 @@ def refresh(
     with _turn(tenant.folder, say), one_thread():
         study = load()
         recover(study.folder, tenant.instance, say)
-        with closing(OpenStudy.of(study, crew)) as opened:
+        with closing(replace(OpenStudy.of(study, crew), keeps_current=not force)) as opened:
             return _bring_up_to_date(Launcher(tenant, opened), say, cross_validate, force)
 
 
@@ -86,6 +96,8 @@ def _run_all(launch: Launcher, say: Say, cross_validate: bool) -> None:
     say("Reading and checking the gauge files")
     with ExitStack() as turn:
         turn.enter_context(study.in_one_turn())
+        if not cross_validate and all(map(study.is_done, _BEFORE_FITTING)):
+            refits.begin(study)
         launch("clean")
         if cross_validate:
             turn.close()

@@ -48,6 +48,11 @@ class Study:
             folder, with_inherited_kind(validate(Settings, table, str(folder.settings)), folder)
         )
 
+    def computing_with(self, changes: Mapping[str, object]) -> "Study":
+        """These override [compute]."""
+        compute = self.settings.compute.model_copy(update=changes)
+        return Study(self.folder, self.settings.model_copy(update={"compute": compute}))
+
     @property
     def store(self) -> WorkingStore:
         return WorkingStore(self.folder.private / "working.duckdb")
@@ -58,9 +63,9 @@ class Study:
         """Only files that are new since the last time, by their `hashes`, are parsed."""
         return self._gauge_files(hashes).read(processes)
 
-    def parse_ahead(self) -> None:
+    def parse_ahead(self, hashes: Mapping[str, str]) -> None:
         """Saves `read_observations` the time."""
-        self._gauge_files(self.input_hashes()).parse_ahead()
+        self._gauge_files(hashes).parse_ahead()
 
     def _gauge_files(self, hashes: Mapping[str, str]) -> GaugeFiles:
         known = {self.folder.root / name: value for name, value in hashes.items()}

@@ -1,61 +1,39 @@
-"""A study as one run sees it: settings and file hashes taken once, and the store behind them."""
+"""A study as one run sees it: its record, its fits and its helpers."""
 
-from collections.abc import Hashable, Iterator, Mapping
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from collections.abc import Hashable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from eva_assets import keys
-from eva_assets.gauges.temperature import read_temperatures
 from eva_assets.inla.nested import Posterior
-from eva_assets.progress import working
 from eva_assets.selection.cells import CrossValidation
 from eva_assets.selection.holdouts import Holdout, scored_stations
-from eva_assets.store import daily, encoding, records, schema, scores
-from eva_assets.store.schema import Table
-from eva_assets.store.spool import Days
-from eva_assets.store.working import Stamp, WorkingStore, rows_of
+from eva_assets.store import encoding, schema, scores
+from eva_assets.store.working import Stamp
 from eva_assets.study import lineage
-from eva_assets.study.exclusions import including, without
 from eva_assets.study.fingerprints import Fingerprints
-from eva_assets.study.folder import Folder
 from eva_assets.study.hashing import digest
-from eva_assets.study.lineage import Step
 from eva_assets.study.loading import Study
-from eva_assets.study.settings import Settings
+from eva_assets.study.rainfall import Rainfall
 from eva_assets.study.settings.model import fixed_by
 from eva_assets.study.staff import Staff, new_crew
+from eva_assets.study.stored_study import StoredStudy
 from eva_assets.tail.calendar import dates_of
 from eva_assets.tail.fit import Fit
 from eva_assets.tail.law import Threshold
 from eva_assets.tail.network import Network
-from eva_assets.tail.places import Places
 from eva_assets.tail.record import Record, Sample
-from eva_assets.tail.seasons import chosen_season
-from eva_assets.tail.series import Series
 from eva_assets.tail.specification import Combination
 from eva_assets.tail.stages import STAGES, Exceedances
-from eva_assets.tail.totals import peak_record
-from eva_assets.tail.trend import YearlyExtremes
-from eva_assets.tail.warming import Rate, Temperatures, Warming
 from eva_assets.workers import Crew, Pool
-
-# Of input files that are read, checked and fitted within seconds.
-SMALL_BYTES = 60_000_000
-# Of those whose whole run takes seconds.
-TINY_BYTES = 5_000_000
 
 
 @dataclass(frozen=True, eq=False)
-class OpenStudy:
-    """Steps read each other's results through this, which refuses any that are out of date."""
-
-    fingerprints: Fingerprints
+class OpenStudy(StoredStudy):
     crew: Crew = field(default_factory=new_crew)
     # Work that has begun ahead of the step that needs it.
     under_way: dict[Hashable, Any] = field(default_factory=dict, init=False)
@@ -64,126 +42,17 @@ class OpenStudy:
     def of(cls, study: Study, crew: Crew | None = None) -> "OpenStudy":
         return cls(Fingerprints.of(study), new_crew() if crew is None else crew)
 
-    @property
-    def source(self) -> Study:
-        return self.fingerprints.study
-
-    @property
-    def folder(self) -> Folder:
-        return self.source.folder
-
-    @property
-    def settings(self) -> Settings:
-        return self.source.settings
-
-    @property
-    def store(self) -> WorkingStore:
-        return self.source.store
-
-    def in_one_turn(self) -> AbstractContextManager[object]:
-        """For short steps in a row. A small study keeps the store open, and others wait."""
-        return self.store.open(daily=True) if self._input_bytes <= SMALL_BYTES else nullcontext()
-
-    @property
-    def is_tiny(self) -> bool:
-        return self._input_bytes <= TINY_BYTES
-
-    @cached_property
-    def _input_bytes(self) -> int:
-        paths = (self.folder.root / name for name in self.fingerprints.files)
-        return sum(path.stat().st_size for path in paths if path.exists())
-
-    def stamp(self, step: Step, model: Combination | None = None) -> Stamp:
-        return self.fingerprints.stamp(step, model)
-
     def duration_stamp(self, days: int) -> Stamp:
         stamp = self.stamp(lineage.DURATIONS, self.selected())
         return replace(stamp, fingerprint=digest(stamp.fingerprint, days), partition=str(days))
 
-    def read(self, step: Step, table: Table, model: Combination | None = None) -> pd.DataFrame:
-        return self.store.read(self.stamp(step, model), table)
-
-    def write(
-        self, step: Step, frames: Mapping[Table, pd.DataFrame], model: Combination | None = None
-    ) -> None:
-        self.store.write(self.stamp(step, model), frames)
-
-    def places(self) -> Places:
-        stamp = self.stamp(lineage.STATIONS)
-        with self.store.open(stamp) as connection:
-            listed = rows_of(connection, stamp, schema.LISTED_STATIONS)
-            covariates = rows_of(connection, stamp, schema.STATION_COVARIATES)
-        return encoding.places_from(listed, covariates, self.settings.data.km_per_degree)
-
-    def read_record(self, doubtful: bool | None = None) -> Record:
-        """`record` in calendar years; or that with all doubtful days put back, or all taken out."""
-        return self._rescaled(self._calendar_record(doubtful))
-
-    def _rescaled(self, record: Record) -> Record:
-        return self.warming.applied(record) if self.warming else record
-
-    def _calendar_record(self, doubtful: bool | None = None) -> Record:
-        names, flags = self.names, self.read(lineage.FLAGS, schema.QUALITY_FLAGS)
-        doubted = flags[flags["doubtful"]]
-        with self._cleaned_days() as days:
-            if doubtful is not None:
-                days = (
-                    including(days, doubted[doubted["excluded"]])
-                    if doubtful
-                    else without(days, doubted)
-                )
-            return records.record_of(days, names)
-
-    def _series_of(self, record: Record) -> Series:
-        names = self.names
-        with self._cleaned_days() as days:
-            return Series(len(names), records.spans_of(days, names), record.wet_days)
-
-    @contextmanager
-    def _cleaned_days(self) -> Iterator[Iterator[Days]]:
-        stamp = self.stamp(lineage.CLEANED)
-        with working("Loading the series"), self.store.open(stamp) as connection:
-            stations = rows_of(connection, stamp, schema.STATIONS)
-            yield daily.read_cleaned(connection, stamp.fingerprint, stations)
-
     @cached_property
-    def series(self) -> Series:
-        return self._series_of(self.observed)
+    def rain(self) -> Rainfall:
+        return Rainfall(StoredStudy(self.fingerprints), self.names)
 
-    @cached_property
-    def observed(self) -> Record:
-        """The cleaned series, in the study's own years."""
-        record, design = self._calendar_record(), self.settings.design
-        chosen_season(design.months, record.months_with_data)
-        start = design.first_month(record.months_with_data)
-        return record if start == 1 else peak_record(self._series_of(record), 1, start)
-
-    @cached_property
+    @property
     def record(self) -> Record:
-        """What the model is fitted to: under warming, the days in the reference year's climate."""
-        return self._rescaled(self.observed)
-
-    @cached_property
-    def extremes(self) -> YearlyExtremes:
-        return YearlyExtremes.of(self.observed)
-
-    @cached_property
-    def temperatures(self) -> Temperatures | None:
-        name = self.settings.climate.warming
-        if name is None:
-            return None
-        return Temperatures(*read_temperatures(self.folder.root / Path(name).expanduser()))
-
-    @cached_property
-    def warming(self) -> Warming | None:
-        climate, temperatures = self.settings.climate, self.temperatures
-        if temperatures is None:
-            return None
-        if climate.percent_per_degree is None:
-            rate = Rate.estimated(self.extremes.slope(temperatures.of_record(self.observed)))
-        else:
-            rate = Rate.of_percent(climate.percent_per_degree, climate.percent_per_degree_sd)
-        return Warming.of(self.observed, temperatures, rate, climate.reference_year)
+        return self.rain.record
 
     @cached_property
     def sample(self) -> Sample:

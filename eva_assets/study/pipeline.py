@@ -14,13 +14,18 @@ from eva_assets.study.steps import (
 )
 from eva_assets.workers import one_thread
 
+CLEANING = (
+    reading.read_observations,
+    reading.list_stations,
+    cleaning.flag,
+    cleaning.clean,
+    scoring.list_holdouts,
+)
+
 
 def clean(study: OpenStudy) -> None:
-    reading.read_observations(study)
-    reading.list_stations(study)
-    cleaning.flag(study)
-    cleaning.clean(study)
-    scoring.list_holdouts(study)
+    for step in CLEANING:
+        step(study)
 
 
 def run(study: OpenStudy) -> None:

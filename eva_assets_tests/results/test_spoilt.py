@@ -8,6 +8,7 @@ import pytest
 import eva_assets as eva
 from eva_assets.errors import InputError
 from eva_assets.results.warnings import spoilt
+from eva_assets.store import schema
 from eva_assets.study import lineage
 from eva_assets.study.frames import FrameStudy
 from eva_assets.study.open_study import OpenStudy
@@ -30,7 +31,8 @@ def cleaned(folder, rain, data=(), **settings):
     reading.read_observations(study)
     reading.list_stations(study)
     cleaning.flag(study)
-    days = cleaning.clean(study)[0].set_index("station")["days"]
+    cleaning.clean(study)
+    days = study.read(lineage.CLEANED, schema.STATIONS).set_index("station")["days"]
     read = partial(study.read, lineage.FLAGS)
     return days, dict(warning for check in spoilt.CHECKS for warning in check(read))
 

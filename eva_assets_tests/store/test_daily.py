@@ -10,7 +10,8 @@ import pytest
 
 from eva_assets.errors import InputError
 from eva_assets.gauges.readers import ReadOptions, read_frame
-from eva_assets.store import spool, staging
+from eva_assets.store import schema, spool, staging
+from eva_assets.study import lineage
 from eva_assets.study.frames import FrameStudy
 from eva_assets.study.open_study import OpenStudy
 from eva_assets.study.steps import cleaning, reading
@@ -27,7 +28,8 @@ def cleaned(folder, observations=OBSERVATIONS, stations=STATIONS, units="mm", **
     reading.read_observations(study)
     reading.list_stations(study)
     cleaning.flag(study)
-    return study, cleaning.clean(study)[1]
+    cleaning.clean(study)
+    return study, study.read(lineage.CLEANED, schema.LEFT_OUT)
 
 
 def test_the_record_is_that_of_the_kept_days_in_any_order_and_in_pieces(tmp_path, monkeypatch):
@@ -43,7 +45,7 @@ def test_the_record_is_that_of_the_kept_days_in_any_order_and_in_pieces(tmp_path
         (station == studies.HOSTILE[5]) & (date >= "1969-12-30")
     )
     kept = OBSERVATIONS[~out].assign(amount=OBSERVATIONS["precip_mm"] / 25.4)
-    expected, found = networks.record_of(kept, studies.HOSTILE), study.read_record()
+    expected, found = networks.record_of(kept, studies.HOSTILE), study.rain.read_record()
     for field in fields(found):
         np.testing.assert_allclose(
             getattr(found, field.name), getattr(expected, field.name), atol=1e-5
@@ -64,7 +66,9 @@ def test_the_record_is_that_of_the_kept_days_in_any_order_and_in_pieces(tmp_path
 )
 def test_a_doubtful_day_goes_only_if_the_user_says_so(tmp_path, quality, kept):
     study = cleaned(tmp_path, SPIKED, quality=quality)[0]
-    has_spike = [(study.read_record(v).wet_days.amount == 500).sum() for v in (None, True, False)]
+    has_spike = [
+        (study.rain.read_record(v).wet_days.amount == 500).sum() for v in (None, True, False)
+    ]
     assert has_spike == [kept, 1, 0]
 
 

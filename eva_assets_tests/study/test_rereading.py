@@ -137,7 +137,8 @@ def test_several_processes_give_the_same_tables_and_the_first_files_fault(root, 
 
 def test_files_that_were_parsed_ahead_are_not_parsed_again(root, work):
     confirm_the_spike(root)
-    Study.load(root).parse_ahead()
+    study = Study.load(root)
+    study.parse_ahead(study.input_hashes())
     assert work[0] == [f"{NEAR[1]}.csv"]
     cleaned(root)
     assert len(work[0]) == 1

@@ -9,6 +9,7 @@ from eva_assets.defs.declaring import Check, Events, asset
 from eva_assets.defs.instance.ownership import Tenant
 from eva_assets.defs.metadata import checked, checking, materialised, table
 from eva_assets.results.audit import Verdict
+from eva_assets.store import schema
 from eva_assets.study import lineage
 from eva_assets.study.open_study import OpenStudy
 from eva_assets.study.steps import cleaning, reading
@@ -28,13 +29,14 @@ GROUP = "record"
 )
 def raw_observations(study: OpenStudy) -> Events:
     """Every usable day in the gauge files, once, in millimetres."""
-    days = yield from checking("input_schema", lambda: reading.read_observations(study))
-    count = int(days.stations["days"].sum())
+    yield from checking("input_schema", lambda: reading.read_observations(study))
+    days, left_out = study.read_all(lineage.RAW, schema.RAW_STATIONS, schema.UNREAD)
+    count = int(days["days"].sum())
     metadata = {
         "dagster/row_count": count,
-        "stations": len(days.stations),
+        "stations": len(days),
         "files": len(study.fingerprints.files),
-        "left out": table(days.left_out.head(50)),
+        "left out": table(left_out.head(50)),
     }
     yield materialised(
         study.fingerprints[lineage.RAW],
@@ -55,7 +57,8 @@ def stations(study: OpenStudy) -> dg.MaterializeResult[Any]:
 @asset(GROUP, deps=[raw_observations, stations, sources.cleaning_settings])
 def quality_flags(study: OpenStudy) -> dg.MaterializeResult[Any]:
     """The days that are clearly faulty or doubtful, by rule, and whether they are excluded."""
-    flags = cleaning.flag(study)
+    cleaning.flag(study)
+    flags = study.read(lineage.FLAGS, schema.QUALITY_FLAGS)
     by_rule = flags.groupby("rule", as_index=False).agg(
         days=("date", "size"), excluded=("excluded", "sum"), stations=("station", "nunique")
     )
@@ -68,7 +71,8 @@ def cleaned_series(
     context: dg.AssetExecutionContext, study: OpenStudy
 ) -> dg.MaterializeResult[Any]:
     """The daily amounts that the model is fitted to, in the study's units."""
-    listed, left_out = cleaning.clean(study)
+    cleaning.clean(study)
+    listed, left_out = study.read_all(lineage.CLEANED, schema.STATIONS, schema.LEFT_OUT)
     partitions.follow(Tenant.of(context, study.folder), study.settings)
     metadata = {
         "dagster/row_count": int(listed["days"].sum()),

@@ -24,7 +24,9 @@ from eva_assets.study.settings import MM_PER_UNIT, Stretch
 from eva_assets.study.station_ids import require_known, require_placed
 
 
-def flag(study: OpenStudy) -> pd.DataFrame:
+def flag(study: OpenStudy) -> None:
+    if study.is_done(lineage.FLAGS):
+        return
     raw, places = study.stamp(lineage.RAW), study.places()
     exclude, quality = study.settings.exclude, study.settings.quality
     counts = study.read(lineage.RAW, schema.RAW_STATIONS)
@@ -56,11 +58,11 @@ def flag(study: OpenStudy) -> pd.DataFrame:
     _require_daily_amounts(flags)
     odd = odd.assign(station=names[odd["station"].to_numpy(int)])
     study.write(lineage.FLAGS, {schema.QUALITY_FLAGS: flags, schema.ODD_AMOUNTS: odd})
-    return flags
 
 
-def clean(study: OpenStudy) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Returns the stations with their record lengths, and the count of all rows left out."""
+def clean(study: OpenStudy) -> None:
+    if study.is_done(lineage.CLEANED):
+        return
     raw, listed, flagged = map(study.stamp, (lineage.RAW, lineage.STATIONS, lineage.FLAGS))
     stamp, points = study.stamp(lineage.CLEANED), study.places().points
     exclusions, mm_per_unit = (
@@ -86,7 +88,6 @@ def clean(study: OpenStudy) -> tuple[pd.DataFrame, pd.DataFrame]:
         stations["nearest_gauge_km"] = KDTree(points[stations["days"] > 0]).query(points)[0]
         left_out = pd.concat([rows_of(connection, raw, schema.UNREAD), removed])
         add(connection, stamp, {schema.STATIONS: stations, schema.LEFT_OUT: left_out})
-    return stations, left_out
 
 
 def _require_daily_amounts(flags: pd.DataFrame) -> None:

@@ -31,11 +31,11 @@ Frames = dict[Table, pd.DataFrame]
 
 
 def estimate_trend(study: OpenStudy) -> Frames:
-    frames = trend.over_time(study.observed, study.extremes)
-    if study.warming and study.temperatures:
-        gauges = study.extremes.slope(study.temperatures.of_record(study.observed))
+    frames = trend.over_time(study.rain.observed, study.rain.extremes)
+    if study.rain.warming and study.rain.temperatures:
+        gauges = study.rain.extremes.slope(study.rain.temperatures.of_record(study.rain.observed))
         given = study.settings.climate.percent_per_degree is not None
-        frames = trend.with_warming(frames, study.warming, gauges, given)
+        frames = trend.with_warming(frames, study.rain.warming, gauges, given)
     study.write(lineage.TREND, frames)
     return frames
 
@@ -45,8 +45,8 @@ def fit_durations(study: OpenStudy, durations: Sequence[int]) -> dict[int, Frame
     with study.store.open():
         design, periods, known = _one_day(study), _periods(study), _known_levels(study)
     of_durations, of_resamples = _pools(study, durations)
-    year_starts = study.observed.year_starts
-    series = study.series if max(durations) > 1 else None
+    year_starts = study.rain.observed.year_starts
+    series = study.rain.series if max(durations) > 1 else None
     fitter = DurationFitter(study.network, series, year_starts, design, of_resamples)
     unknown = tuple(sorted({*periods} - {*known["period_years"]}))
     tasks = [(days, periods if days > 1 else unknown) for days in sorted(durations, reverse=True)]
@@ -54,8 +54,12 @@ def fit_durations(study: OpenStudy, durations: Sequence[int]) -> dict[int, Frame
     fitted = of_durations.map(fitter, tasks)
     for (days, own), duration in counted("Design rainfall", fitted, len(tasks), "durations"):
         frames = duration_frames(days, duration)
-        if maxima := Maxima.of(study.observed, design.months) if days == 1 else duration.maxima:
-            table = observed.maxima_table(maxima, study.observed.years, study.names)
+        if (
+            maxima := Maxima.of(study.rain.observed, design.months)
+            if days == 1
+            else duration.maxima
+        ):
+            table = observed.maxima_table(maxima, study.rain.observed.years, study.names)
             frames[schema.DURATION_MAXIMA] = table.assign(duration_days=days)
         levels = [_levels_frame(study, own, duration.levels)] if duration.levels else []
         if levels := [*levels, known] if days == 1 and len(known) else levels:
@@ -106,9 +110,9 @@ def _one_day(study: OpenStudy) -> Design:
     steps = lineage.INTERVALS, lineage.SELECTION, lineage.CLEANED, lineage.STATIONS
     owners = {table: step for step in steps for table in schema.OUTPUTS[step.name]}
     daily = encoding.estimate_from(lambda table: study.read(owners[table], table, selected))
-    daily = replace(daily, warming_sd=study.warming.sd() if study.warming else 0.0)
+    daily = replace(daily, warming_sd=study.rain.warming.sd() if study.rain.warming else 0.0)
     months = chosen_season(settings.months, daily.months_with_data)
-    return Design({1: daily}, months, settings.sliding_factors, study.warming)
+    return Design({1: daily}, months, settings.sliding_factors, study.rain.warming)
 
 
 def _known_levels(study: OpenStudy) -> pd.DataFrame:

@@ -21,8 +21,8 @@ def diagnose(study: OpenStudy) -> dict[Table, pd.DataFrame]:
     record, names, law = study.record, study.names, study.fit(model).law
     annual = annual_maximum(record, law, study.network.model(model.smoothing).cluster_level)
     frames = {
-        schema.ANNUAL_MAXIMA: observed.annual_maxima(study.observed, names),
-        schema.MONTHLY_BOXES: observed.monthly_boxes(study.observed, names, levels[-1]),
+        schema.ANNUAL_MAXIMA: observed.annual_maxima(study.rain.observed, names),
+        schema.MONTHLY_BOXES: observed.monthly_boxes(study.rain.observed, names, levels[-1]),
         schema.EXCEEDANCE_RATES: calibration.exceedance_rates(record, law, names, levels),
         schema.QQ_POINTS: calibration.qq_points(record, law),
         schema.TAIL_INDICES: calibration.tail_indices(law, names, record.months_with_data),
@@ -44,7 +44,7 @@ def _sensitivity(study: OpenStudy, model: Combination, law: DailyLaw) -> dict[Ta
     laws = {
         variant: law
         if (excluded != kept).all()
-        else sensitivity.refit(study.network, study.read_record(kept), model)
+        else sensitivity.refit(study.network, study.rain.read_record(kept), model)
         for variant, kept in sensitivity.VARIANTS.items()
     }
     level = study.settings.predict.levels[-1]

@@ -20,8 +20,8 @@ def resample(study: OpenStudy) -> tuple[dict[Table, pd.DataFrame], Verdict]:
     selected, data, predict = study.selected(), study.settings.data, study.settings.predict
     fit, pool = study.fit(selected), study.widest_pool(3 * predict.resamples)
     estimated = estimate(study.network, study.record, fit, predict.resamples, pool)
-    if study.warming:
-        estimated = replace(estimated, warming_sd=study.warming.sd())
+    if study.rain.warming:
+        estimated = replace(estimated, warming_sd=study.rain.warming.sd())
     prediction, model = Prediction(estimated, pool=pool), study.network.model(selected.smoothing)
     monthly = predictions.monthly_quantiles(prediction, predict.levels)
     levels = predictions.return_levels(prediction, design_periods(predict.return_periods))

@@ -9,14 +9,17 @@ from eva_assets.errors import InputError
 from eva_assets.gauges.readers import Batch, names_in, sidecars_of
 from eva_assets.progress import working
 from eva_assets.store import schema
-from eva_assets.store.staging import Staged, staged
+from eva_assets.store.staging import staged
 from eva_assets.study import lineage
 from eva_assets.study.open_study import OpenStudy
 from eva_assets.study.station_ids import in_use, require_placed
 
 
 @working("Storing the readings")
-def read_observations(study: OpenStudy) -> Staged:
+def read_observations(study: OpenStudy) -> None:
+    if study.is_done(lineage.RAW):
+        return
+
     def batches() -> Iterator[Batch]:
         try:
             yield from study.source.read_observations(study.fingerprints.files, study.processes)
@@ -35,7 +38,6 @@ def read_observations(study: OpenStudy) -> Staged:
                 else "There is no day to fit: the files list stations, and no rainfall."
             )
         days.store(study.store, study.stamp(lineage.RAW))
-    return days
 
 
 def list_stations(study: OpenStudy) -> pd.DataFrame:
@@ -43,8 +45,7 @@ def list_stations(study: OpenStudy) -> pd.DataFrame:
     given, path = study.source.read_stations(), study.source.stations_file
     study.fingerprints.require_unchanged_files([path, *sidecars_of(path)] if path else ())
     tables = schema.FILE_STATIONS, schema.RAW_STATIONS, schema.FILE_NAMES, schema.FILE_NOTICES
-    with study.store.open():
-        listed, counts, names, notices = (study.read(lineage.RAW, table) for table in tables)
+    listed, counts, names, notices = study.read_all(lineage.RAW, *tables)
     listed, observed = listed.sort_values("station"), counts["station"]
     if given is not None:
         listed = pd.concat([given, listed[~listed["station"].isin(given["station"])]])

@@ -73,14 +73,13 @@ class Refits:
 def begin(study: OpenStudy) -> None:
     """For the selected model, ahead of the diagnostics."""
     model = study.selected()
-    study.under_way[study.stamp(lineage.DIAGNOSTICS, model)] = Refits(study, model)
+    study.under_way[study.stamp(lineage.DIAGNOSTICS, model)] = take_over(study, model)
 
 
 def take_over(study: OpenStudy, model: Combination) -> Refits:
     """Those that have begun, or else new ones."""
-    return study.under_way.pop(study.stamp(lineage.DIAGNOSTICS, model), None) or Refits(
-        study, model
-    )
+    begun = study.under_way.pop(study.stamp(lineage.DIAGNOSTICS, model), None)
+    return begun or Refits(study, model)
 
 
 def _with_rival(study: OpenStudy, model: Combination) -> list[Combination]:

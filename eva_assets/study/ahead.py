@@ -1,0 +1,24 @@
+"""What a helper can do for a run that has not begun yet. The run finds any fault again."""
+
+from dataclasses import replace
+
+from eva_assets.store.files import is_held
+from eva_assets.study import lineage
+from eva_assets.study.loading import Study
+from eva_assets.study.open_study import OpenStudy
+from eva_assets.study.pipeline import CLEANING
+from eva_assets.study.steps.ranking import select
+
+
+def work_ahead(source: Study) -> None:
+    """Parses the files. A tiny study is taken as far as its model, until a run takes its turn."""
+    source.store.prepare()
+    study = replace(OpenStudy.of(source.computing_with({"workers": 1})), keeps_current=True)
+    source.parse_ahead(study.fingerprints.files)
+    if not study.is_tiny or is_held(study.folder.refresh_lock):
+        return
+    with study.in_one_turn():
+        for step in () if study.is_done(lineage.CLEANED) else (*CLEANING, select):
+            if is_held(study.folder.refresh_lock):
+                return
+            step(study)
