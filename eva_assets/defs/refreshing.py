@@ -104,7 +104,7 @@ def _run_all(launch: Launcher, say: Say, cross_validate: bool) -> None:
             _score_missing_cells(launch, say)
             turn.enter_context(study.in_one_turn())
         _fit(launch, say, cross_validate)
-        if not study.is_tiny:
+        if study.settings.compute.scheduler or not study.is_tiny:
             turn.close()
         _publish(launch, say)
 

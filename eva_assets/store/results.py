@@ -24,15 +24,22 @@ from eva_assets.store.connection import (
 )
 from eva_assets.store.schema import Table
 
+MOST_ROWS_KEPT = 20_000
+
 
 class Results:
     """An open results file."""
 
     def __init__(self, connection: Connection) -> None:
         self._connection = connection
+        self._kept: dict[Table, pd.DataFrame] = {}
 
     def read(self, table: Table) -> pd.DataFrame:
-        return self._select(table).df()
+        """Small tables are kept: the warnings and the report ask for many of them again."""
+        frame = self._kept[table] if table in self._kept else self._select(table).df()
+        if len(frame) <= MOST_ROWS_KEPT and table.public:
+            self._kept[table] = frame
+        return frame.copy(deep=False)
 
     def settings(self) -> Any:
         """The settings of the latest publication, as plain data."""

@@ -6,19 +6,18 @@ from eva_assets.store.files import is_held
 from eva_assets.study import lineage
 from eva_assets.study.loading import Study
 from eva_assets.study.open_study import OpenStudy
-from eva_assets.study.pipeline import CLEANING
-from eva_assets.study.steps.ranking import select
+from eva_assets.study.pipeline import up_to_posteriors
 
 
 def work_ahead(source: Study) -> None:
-    """Parses the files. A tiny study is taken as far as its model, until a run takes its turn."""
+    """Parses the files. A tiny study is cleaned and fitted too, until a run takes its turn."""
     source.store.prepare()
     study = replace(OpenStudy.of(source.computing_with({"workers": 1})), keeps_current=True)
     source.parse_ahead(study.fingerprints.files)
-    if not study.is_tiny or is_held(study.folder.refresh_lock):
+    if not study.is_tiny:
         return
     with study.in_one_turn():
-        for step in () if study.is_done(lineage.CLEANED) else (*CLEANING, select):
-            if is_held(study.folder.refresh_lock):
-                return
-            step(study)
+        if not is_held(study.folder.refresh_lock) and not study.is_done(lineage.CLEANED):
+            for _ in up_to_posteriors(study):
+                if is_held(study.folder.refresh_lock):
+                    return

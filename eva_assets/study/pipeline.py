@@ -1,5 +1,8 @@
 """The steps in order, without Dagster. `defs.refreshing` runs the same steps as assets."""
 
+from collections import deque
+from collections.abc import Callable, Iterator
+
 from eva_assets.study.open_study import OpenStudy
 from eva_assets.study.steps import (
     cleaning,
@@ -14,7 +17,7 @@ from eva_assets.study.steps import (
 )
 from eva_assets.workers import one_thread
 
-CLEANING = (
+CLEANING: tuple[Callable[[OpenStudy], object], ...] = (
     reading.read_observations,
     reading.list_stations,
     cleaning.flag,
@@ -28,17 +31,22 @@ def clean(study: OpenStudy) -> None:
         step(study)
 
 
+def up_to_posteriors(study: OpenStudy) -> Iterator[object]:
+    """Does one step each time that it is advanced."""
+    yield from (step(study) for step in CLEANING)
+    yield (model := ranking.select(study).combination)
+    yield stages.fit_stage(study, "gamma", model)
+    yield stages.set_threshold(study, model)
+    yield stages.find_exceedances(study, model)
+    yield stages.fit_stage(study, "bernoulli", model)
+    yield stages.fit_stage(study, "gp", model)
+
+
 def run(study: OpenStudy) -> None:
     """From the gauges to the published results, with no report."""
     with one_thread():
-        clean(study)
-        model = ranking.select(study).combination
-        stages.fit_stage(study, "gamma", model)
-        stages.set_threshold(study, model)
-        stages.find_exceedances(study, model)
-        stages.fit_stage(study, "bernoulli", model)
-        stages.fit_stage(study, "gp", model)
-        stages.predict_quantiles(study, model)
+        deque(up_to_posteriors(study), maxlen=0)
+        stages.predict_quantiles(study, study.selected())
         intervals.resample(study)
         design.estimate_trend(study)
         design.fit_durations(study, study.settings.design.durations_days)

@@ -30,7 +30,7 @@ class StoredStudy:
     """Steps read each other's results through this, which refuses any that are out of date."""
 
     fingerprints: Fingerprints
-    # Whether the daily series and their flags are left alone if they are stored and current.
+    # Whether the series, their flags and the stages are left alone where they are current.
     keeps_current: bool = field(default=False, kw_only=True)
 
     @property
@@ -65,8 +65,8 @@ class StoredStudy:
     def stamp(self, step: Step, model: Combination | None = None) -> Stamp:
         return self.fingerprints.stamp(step, model)
 
-    def is_done(self, step: Step) -> bool:
-        return self.keeps_current and self.store.has(self.stamp(step))
+    def is_done(self, step: Step, model: Combination | None = None) -> bool:
+        return self.keeps_current and self.store.has(self.stamp(step, model))
 
     def read(self, step: Step, table: Table, model: Combination | None = None) -> pd.DataFrame:
         return self.store.read(self.stamp(step, model), table)

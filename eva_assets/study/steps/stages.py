@@ -15,6 +15,8 @@ from eva_assets.tail.specification import Combination
 
 
 def fit_stage(study: OpenStudy, stage: str, model: Combination) -> Posterior:
+    if study.is_done(lineage.POSTERIORS[stage], model):
+        return study.posterior(stage, model)
     if stage == "gamma":
         data = stages.wet_amounts(study.sample)
     else:
@@ -31,6 +33,8 @@ def _gamma(study: OpenStudy, model: Combination) -> stages.Surface:
 
 
 def set_threshold(study: OpenStudy, model: Combination) -> Threshold:
+    if study.is_done(lineage.THRESHOLD, model):
+        return study.threshold(model)
     threshold = stages.threshold_of(_gamma(study, model), model.threshold_probability)
     frame = encoding.threshold_frame(study.names, threshold)
     study.write(lineage.THRESHOLD, {schema.THRESHOLD_FIELD: frame}, model)
@@ -39,6 +43,8 @@ def set_threshold(study: OpenStudy, model: Combination) -> Threshold:
 
 def find_exceedances(study: OpenStudy, model: Combination) -> int:
     """Returns their number."""
+    if study.is_done(lineage.EXCEEDANCES, model):
+        return len(study.read(lineage.EXCEEDANCES, schema.EXCEEDANCE_INDICATORS, model))
     exceedances = stages.exceedances_of(study.sample, study.threshold(model))
     frame = encoding.exceedances_frame(study.names, exceedances)
     study.write(lineage.EXCEEDANCES, {schema.EXCEEDANCE_INDICATORS: frame}, model)
