@@ -3,8 +3,9 @@
     git worktree add ../release f9be545
     python benchmarks/against_release.py ../release
 
-Every table and column that the release publishes must agree to 1e-9. Added ones are ignored, as are
-the columns that tell when and from what a result was made.
+Every table and column that the release publishes must agree to 1e-9, but for the scores of a grid's
+cells, which must agree to a tie. Added ones are ignored, as are the columns that tell when and from
+what a result was made.
 """
 
 import argparse

@@ -1,7 +1,7 @@
 """One fit, and one cross-validation cell, beside mgcv's `bam`: CPU time on one thread, in one run.
 
 Needs EVA_REFERENCE_DATA, and R with mgcv (Debian: r-cran-mgcv). The peer fits two stages, once
-warm; ours are all three.
+warm; ours are all three. The two take turns, since a machine's speed drifts.
 """
 
 import argparse
@@ -41,7 +41,7 @@ def peer_seconds(study: OpenStudy) -> float:
     )
     with tempfile.TemporaryDirectory() as folder:
         table.to_csv(Path(folder) / "days.csv", index=False)
-        command = ["Rscript", Path(__file__).with_name("peer.R"), Path(folder) / "days.csv", "8"]
+        command = ["Rscript", Path(__file__).with_name("peer.R"), Path(folder) / "days.csv", "6"]
         single = os.environ | {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
         printed = subprocess.run(command, env=single, check=True, capture_output=True, text=True)
     return median(map(float, printed.stdout.split()[3:]))
@@ -57,9 +57,9 @@ def fit_seconds(study: OpenStudy) -> float:
     return median(spent)
 
 
-def cell_seconds(study: OpenStudy, every: int) -> tuple[float, int]:
+def cell_seconds(study: OpenStudy, every: int, first: int = 0) -> tuple[float, int]:
     validation = study.cross_validation
-    holdouts = holdouts_of(study.record, study.names, validation.scored)[::every]
+    holdouts = holdouts_of(study.record, study.names, validation.scored)[first::every]
     wanted = [(model, holdout) for holdout in holdouts for model in study.settings.combinations]
     began = process_time()
     cells = [cell for block in blocks_of(wanted, len(study.names)) for cell in validation(block)]
@@ -71,19 +71,20 @@ def cell_seconds(study: OpenStudy, every: int) -> tuple[float, int]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--every", type=int, default=1, help="take only every n-th hold-out")
+    parser.add_argument("--rounds", type=int, default=4, help="share the hold-outs among so many")
     parser.add_argument("--profile", action="store_true", help="show where a cell's time goes")
     arguments = parser.parse_args()
     with cleaned("eva2017") as study, one_thread():
-        peer, whole = peer_seconds(study), fit_seconds(study)
-        cell, count = cell_seconds(study, arguments.every)
-        print(f"mgcv, two stages:           {1e3 * peer:8.1f} ms")
-        print(
-            f"fully integrated fit:       {1e3 * whole:8.1f} ms  {peer / whole:6.0f} times faster"
-        )
-        print(
-            f"a cell, mean of {count:6,}:     {1e3 * cell:8.2f} ms  {peer / cell:6.0f} times faster"
-        )
+        rounds = []
+        for first in range(arguments.rounds):
+            peer, whole = peer_seconds(study), fit_seconds(study)
+            cell, count = cell_seconds(study, arguments.rounds, first)
+            rounds.append((peer, whole, cell))
+            print(f"round {first + 1}: {count:,} cells, {peer / cell:.0f} times faster", flush=True)
+        peer, whole, cell = np.mean(rounds, axis=0)
+        print(f"mgcv, two stages:     {1e3 * peer:8.1f} ms")
+        print(f"fully integrated fit: {1e3 * whole:8.1f} ms  {peer / whole:6.0f} times faster")
+        print(f"a cell:               {1e3 * cell:8.2f} ms  {peer / cell:6.0f} times faster")
         if arguments.profile:
             profile = cProfile.Profile()
             profile.runcall(cell_seconds, study, 12)

@@ -90,7 +90,10 @@ def spain(source: Path, root: Path) -> Timing:
 
 
 def one_more_day(source: Path, root: Path) -> Timing:
-    """From the line that announces the reading to the one that announces the fit."""
+    """From the line that announces the reading to the one that announces the fit.
+
+    In one process, since a helper would begin on the files before the first of these lines.
+    """
     gauges, data = root / "gauges", data_folder() / "spain"
     gauges.mkdir(parents=True)
     for station, days in pd.read_csv(data / "observations.csv.gz").groupby("station"):
@@ -100,7 +103,14 @@ def one_more_day(source: Path, root: Path) -> Timing:
     last = pd.read_csv(path := sorted(gauges.iterdir())[50]).tail(1)
     later = last.assign(date=pd.to_datetime(last["date"]) + pd.Timedelta(days=1))
     later.to_csv(path, mode="a", header=False, index=False)
-    return eva(source, "run", root).between("Reading and checking", "Fitting")
+    alone = ["--workers", 1] if source == CHECKOUT else []
+    return eva(source, "run", root, *alone).between("Reading and checking", "Fitting")
+
+
+def demo(source: Path, root: Path) -> Timing:
+    """What `make run` does, once it has installed."""
+    eva(source, "init", root, "--template", "demo")
+    return eva(source, "cv", root)
 
 
 def national(source: Path, root: Path) -> Timing:
@@ -122,6 +132,7 @@ CASES: dict[str, Callable[[Path, Path], Timing]] = {
     "spain": spain,
     "one_more_day": one_more_day,
     "national": national,
+    "demo": demo,
 }
 
 

@@ -24,7 +24,7 @@ from eva_assets.defs.partitions import cell_key
 from eva_assets.defs.recovery import recover
 from eva_assets.errors import InputError
 from eva_assets.store.cache import clear_all
-from eva_assets.study import lineage
+from eva_assets.study.ahead import begin_early
 from eva_assets.study.folder import Folder
 from eva_assets.study.loading import Study
 from eva_assets.study.open_study import OpenStudy
@@ -33,13 +33,6 @@ from eva_assets.study.steps import refits, scoring
 from eva_assets.workers import Crew, one_thread
 
 Say = Callable[[str], None]
-_BEFORE_FITTING = (
-    lineage.STATIONS,
-    lineage.FLAGS,
-    lineage.CLEANED,
-    lineage.HOLDOUTS,
-    lineage.SELECTION,
-)
 
 
 @contextmanager
@@ -96,8 +89,8 @@ def _run_all(launch: Launcher, say: Say, cross_validate: bool) -> None:
     say("Reading and checking the gauge files")
     with ExitStack() as turn:
         turn.enter_context(study.in_one_turn())
-        if not cross_validate and all(map(study.is_done, _BEFORE_FITTING)):
-            refits.begin(study)
+        if not cross_validate:
+            begin_early(study)
         launch("clean")
         if cross_validate:
             turn.close()

@@ -54,15 +54,15 @@ class Gauges:
 def checked(study: OpenStudy, gauges: Gauges) -> Faults:
     cache, marks = Cache(study.folder.cache / "quality"), gauges.marks()
     with cache.turn():
-        known, unknown = _recalled(cache, marks)
+        parts, unknown = _recalled(cache, marks)
         firsts = range(0, len(unknown), GAUGES_PER_TASK)
         tasks = [tuple(unknown[first : first + GAUGES_PER_TASK]) for first in firsts]
-        pool, parts = study.processes() if len(tasks) > 1 else Serial(), [*known, gauges([])]
+        pool = study.processes() if len(tasks) > 1 else Serial()
         with working("Checking the gauges", len(unknown), "gauges") as work:
             for task, part in pool.map(gauges, tasks):
                 parts.append(part)
                 work.advance(len(task))
-        faults = Faults.joined(parts[::-1])
+        faults = Faults.joined(parts)
         cache.keep_only([_KEY])
         cache.write(_KEY, [Entry([marks[row] for row in sorted(marks)], vars(faults))])
     return faults

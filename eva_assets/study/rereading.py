@@ -28,7 +28,7 @@ from eva_assets.study.hashing import changed_meanwhile, digest, file_hash
 from eva_assets.workers import Pool, Serial, in_order
 
 # Fewer bytes than this are parsed before another process has started.
-WORTH_A_POOL = 10_000_000
+BYTES_WORTH_A_POOL = 10_000_000
 
 
 class _File(NamedTuple):
@@ -98,7 +98,7 @@ class GaugeFiles:
 
 
 def _are_many(files: Sequence[_File]) -> bool:
-    return len(files) > 1 and sum(file.path.stat().st_size for file in files) > WORTH_A_POOL
+    return len(files) > 1 and sum(file.path.stat().st_size for file in files) > BYTES_WORTH_A_POOL
 
 
 def _parts(path: Path) -> list[Path]:

@@ -1,11 +1,13 @@
 """A fitted model with its resamples: all that is needed to predict anywhere, without the data."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain
 
 from eva_assets.arrays import BoolArray
-from eva_assets.progress import working
+from eva_assets.inla.nested import Posterior
+from eva_assets.progress import counted
 from eva_assets.tail.extremes import Clusters
 from eva_assets.tail.fit import Fit
 from eva_assets.tail.model import Model, Resample, StageEstimate
@@ -48,30 +50,36 @@ def estimate(
     network: Network, record: Record, fit: Fit, count: int = RESAMPLES, pool: Pool | None = None
 ) -> Estimate:
     """Resample `fit`, which must be the fit to the whole record."""
+    return begin_estimate(network, record, fit, count, pool or Serial())()
+
+
+def begin_estimate(
+    network: Network, record: Record, fit: Fit, count: int, pool: Pool
+) -> Callable[[], Estimate]:
+    """The pool's helpers begin at once. What it returns joins them, and gives the estimate."""
     clusters = Clusters.of(record, fit.law, network.model(fit.combination.smoothing).cluster_level)
     numbers = resample_numbers(record, count)
     tasks = [numbers[i : i + RESAMPLES_PER_TASK] for i in numbers[::RESAMPLES_PER_TASK]]
-    resamples: list[Resample] = []
-    with working("Resampling years", len(numbers), "refits") as work:
-        for found in in_order(pool or Serial(), Resampler(network, record, fit, clusters), tasks):
-            resamples += found
-            work.advance(len(found))
-    stages = tuple(
-        StageEstimate(
-            posterior.means.latent,
-            posterior.means.predictor_variance,
-            posterior.means.parameter,
-            posterior.sd_density.mean**2 + posterior.sd_density.sd**2,
+    results = in_order(pool, Resampler(network, record, fit, clusters), tasks)
+
+    def finish() -> Estimate:
+        refits = counted("Resampling years", chain.from_iterable(results), len(numbers), "refits")
+        return Estimate(
+            network.stations,
+            record.gauged,
+            record.months_with_data,
+            fit.combination,
+            tuple(map(_stage_estimate, fit.posteriors)),
+            clusters.extremal_index(),
+            list(refits),
+            effective_years(record),
         )
-        for posterior in fit.posteriors
-    )
-    return Estimate(
-        network.stations,
-        record.gauged,
-        record.months_with_data,
-        fit.combination,
-        stages,
-        clusters.extremal_index(),
-        resamples,
-        effective_years(record),
+
+    return finish
+
+
+def _stage_estimate(posterior: Posterior) -> StageEstimate:
+    means, sd = posterior.means, posterior.sd_density
+    return StageEstimate(
+        means.latent, means.predictor_variance, means.parameter, sd.mean**2 + sd.sd**2
     )

@@ -63,7 +63,10 @@ def in_order(
     pool: Pool, function: Callable[[Task], Result], tasks: Sequence[Task]
 ) -> Iterator[Result]:
     """The results in the order of the tasks, which must be distinct, each as soon as it is due."""
-    results = pool.map(function, tasks)
+    return _sorted(pool.map(function, tasks), tasks)
+
+
+def _sorted(results: Iterator[tuple[Task, Result]], tasks: Sequence[Task]) -> Iterator[Result]:
     early: dict[Task, Result] = {}
     for task in tasks:
         while task not in early:

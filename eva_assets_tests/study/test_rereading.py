@@ -125,7 +125,7 @@ def test_only_what_a_change_touches_is_done_again(root, work, change, parsed, ch
 
 def test_several_processes_give_the_same_tables_and_the_first_files_fault(root, monkeypatch):
     alone = cleaned(root)
-    monkeypatch.setattr(rereading, "WORTH_A_POOL", 0)
+    monkeypatch.setattr(rereading, "BYTES_WORTH_A_POOL", 0)
     monkeypatch.setattr(rechecking, "GAUGES_PER_TASK", 3)
     studies.edit_settings(root, "[predict]", "[compute]\nworkers = 2\n[predict]")
     assert_as_from_nothing(root, alone)
@@ -161,3 +161,16 @@ def test_providers_files_come_through_the_cache_unchanged(reference_data, tmp_pa
         assert outcome(files.read(Serial)) == expected, path.name
         compared += 1
     assert compared > 30
+
+
+@pytest.mark.parametrize("change", ["gauge gone", "gauge added", "stations edited"])
+def test_files_that_change_after_they_were_hashed_are_refused(root, change):
+    study = OpenStudy.of(Study.load(root))
+    if change == "gauge gone":
+        (root / "gauges" / f"{NEAR[0]}.csv").unlink()
+    elif change == "gauge added":
+        write(root, "again", own(NEAR[0]))
+    else:
+        list_in_another_order(root)
+    with closing(study), pytest.raises(InputError, match="changed while it was being read"):
+        pipeline.clean(study)

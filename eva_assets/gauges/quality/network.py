@@ -1,6 +1,6 @@
 """Runs the rules over a network, one block of nearby gauges at a time."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import astuple, dataclass, fields
 
 import numpy as np
@@ -33,16 +33,24 @@ class Faults:
 
     @classmethod
     def joined(cls, parts: Sequence["Faults"]) -> "Faults":
-        """Of different gauges. There must be one at least."""
-        tables = zip(*(vars(part).values() for part in parts), strict=True)
-        filled = ([frame for frame in frames if len(frame)] or frames[:1] for frames in tables)
-        whole = (pd.concat(frames) for frames in filled)
-        return cls(*(t.sort_values("station", kind="stable", ignore_index=True) for t in whole))
+        """Of different gauges, or of none."""
+
+        def whole(name: str, empty: pd.DataFrame) -> pd.DataFrame:
+            filled = [table for part in parts if len(table := getattr(part, name))]
+            return pd.concat(filled or [empty]).sort_values(
+                "station", kind="stable", ignore_index=True
+            )
+
+        return cls(**{name: whole(name, empty) for name, empty in vars(_faults([])).items()})
 
     def renumbered(self, rows: IntArray) -> "Faults":
         """Station i becomes `rows[i]`, or is dropped if that is negative."""
-        tables = (t.assign(station=rows[t["station"].to_numpy(int)]) for t in vars(self).values())
-        return Faults(*(table[table["station"] >= 0] for table in tables))
+
+        def moved(table: pd.DataFrame) -> pd.DataFrame:
+            station = rows[table["station"].to_numpy(int)]
+            return table.assign(station=station)[station >= 0]
+
+        return Faults(**{name: moved(table) for name, table in vars(self).items()})
 
     def excludable(self, rules: Sequence[str]) -> list[str]:
         """`rules`, less the faults of whole files if next to no rain would be left without them.
@@ -64,8 +72,12 @@ def find_faults(
     `day` (since 1970-01-01) and `precip_mm`. It is asked for at most `block_size` gauges at once;
     the result does not depend on that number.
     """
+    return _faults(_check_network(load, points, only, block_size))
+
+
+def _faults(gauges_checked: Iterable[tuple[int, Checked]]) -> Faults:
     flags, oddities, wet_days = [], [], []
-    for station, checked in _check_network(load, points, only, block_size):
+    for station, checked in gauges_checked:
         flags += [(station, finding) for finding in checked.findings]
         oddities += [(station, *astuple(oddity)) for oddity in checked.oddities]
         wet_days.append((station, np.count_nonzero(checked.record.amounts > 0)))

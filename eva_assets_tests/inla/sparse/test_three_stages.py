@@ -10,6 +10,7 @@ from eva_assets.tail.estimate import estimate
 from eva_assets.tail.fit import fit
 from eva_assets.tail.network import Network
 from eva_assets.tail.places import Places
+from eva_assets.tail.prediction import Prediction
 from eva_assets.tail.record import Record
 from eva_assets.tail.refit import Refitter
 from eva_assets.tail.simulation import Simulation
@@ -89,3 +90,19 @@ def test_worker_processes_resample_exactly_as_this_one_does(simulated):
     assert len(here.resamples) == 12
     for one, other in zip(here.resamples, there.resamples, strict=True):
         assert_array_equal(one.latent, other.latent)
+
+
+def test_keeping_a_factorisation_hardly_changes_a_resample(simulated, monkeypatch):
+    places, record = simulated
+    network = Network(places, Method(solver="sparse"))
+    fitted = fit(network, record.sample(), Combination())
+
+    def quantiles():
+        prediction = Prediction(estimate(network, record, fitted, 8))
+        laws = (prediction.annual_of(one).law for one in prediction.estimate.resamples)
+        return np.log([law.quantile(LEVEL) for law in laws])
+
+    kept = quantiles()
+    monkeypatch.setattr("eva_assets.tail.paper.perturbed.SPARSE_STALE", 0.0)
+    renewed = quantiles()
+    assert 0 < np.std(kept - renewed) < 0.03 * renewed.std(axis=0).mean()
