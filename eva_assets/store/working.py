@@ -68,7 +68,9 @@ class WorkingStore:
             connection = vars(_open).get(str(self.path)) or self._take_turn(stack, daily)
             stack.enter_context(explaining(self.path))
             for stamp in needed:
-                _require(connection, stamp)
+                held = _held(connection, stamp)
+                if held != stamp.fingerprint:
+                    raise Stale(stamp, held is not None)
             yield connection
 
     def has(self, stamp: Stamp) -> bool:
@@ -76,12 +78,8 @@ class WorkingStore:
             return _held(connection, stamp) == stamp.fingerprint
 
     def read(self, stamp: Stamp, table: Table) -> pd.DataFrame:
-        """Rows go with their entry in the ledger, so it need be asked only if there are none."""
-        with self.open() as connection:
-            rows = rows_of(connection, stamp, table)
-            if rows.empty:
-                _require(connection, stamp)
-            return rows
+        with self.open(stamp) as connection:
+            return rows_of(connection, stamp, table)
 
     def write(self, stamp: Stamp, frames: Mapping[Table, pd.DataFrame]) -> None:
         with self.open() as connection, replaced(connection, stamp):
@@ -149,11 +147,6 @@ def _held(connection: Connection, stamp: Stamp) -> str | None:
     query = "SELECT fingerprint FROM ledger WHERE asset = ? AND partition = ?"
     rows = connection.execute(query, [stamp.asset, stamp.partition]).fetchall()
     return rows[0][0] if rows else None
-
-
-def _require(connection: Connection, stamp: Stamp) -> None:
-    if (held := _held(connection, stamp)) != stamp.fingerprint:
-        raise Stale(stamp, held is not None)
 
 
 def enter(connection: Connection, stamp: Stamp) -> None:

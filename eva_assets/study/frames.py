@@ -49,5 +49,5 @@ class FrameStudy(Study):
             return None
         return read_station_frame(self.stations, self.settings.data.reading)
 
-    def input_hashes(self) -> dict[str, str]:
+    def input_files(self) -> dict[str, Path]:
         return {}

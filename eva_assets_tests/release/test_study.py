@@ -7,10 +7,12 @@ from contextlib import contextmanager
 from unittest import mock
 
 import dagster as dg
+import numpy as np
 import pandas as pd
 import pytest
 
 import eva_assets
+from eva_assets.inla.effects import cyclic_walk_root
 from eva_assets_tests.release.archive import unpack
 from eva_assets_tests.studies import EVA, eva, query, read_csv
 from eva_assets_tests.system.servers import serving
@@ -80,10 +82,25 @@ def test_the_api_loads_it(released, said):
         pd.testing.assert_frame_equal(found[numbers.columns], numbers, rtol=1e-9)
 
 
+@pytest.fixture
+def waves_as_they_were(monkeypatch):
+    """The seasonal prior's sines and cosines, in the order and with the signs behind the archive.
+
+    LAPACK chooses those, by the processor, and the resamples' draws follow them.
+    """
+    quarter_turns = np.array(list("121012301201011203230312302101230321012303210132302"), int)
+    root, cycles = cyclic_walk_root(52), np.arange(2, 53) // 2
+    waves = np.cos(np.outer(np.arange(52), cycles) * np.pi / 26 + quarter_turns * np.pi / 2)
+    waves *= np.linalg.norm(root, axis=0) / np.linalg.norm(waves, axis=0)
+    np.testing.assert_allclose(waves @ waves.T, root @ root.T, atol=1e-8)
+    monkeypatch.setattr("eva_assets.tail.paper.model.cyclic_walk_root", lambda _: waves)
+
+
+@pytest.mark.usefixtures("waves_as_they_were")
 def test_a_refit_keeps_the_model_the_numbers_the_scores_and_the_history(tmp_path, said, asked):
     study = unpack(tmp_path)
     settings = (study / "eva.toml").read_bytes()
-    eva("run", study, "--force")
+    eva("run", study, "--force", "--workers", "1")
     for name in (*FITTED, "cleaned_series", "cv_scores", "cv_ranking"):
         assert_holds(eva("export", study, name).table, said / "export" / f"{name}.csv")
     assert query(study, "FROM provenance")["model"].tolist()[1:] == [CHOSEN, CHOSEN]

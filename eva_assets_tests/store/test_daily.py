@@ -76,7 +76,7 @@ def test_a_doubtful_day_goes_only_if_the_user_says_so(tmp_path, quality, kept):
 def test_a_clear_fault_stays_only_in_report_mode(tmp_path, mode, kept):
     record = cleaned(tmp_path, SPIKED.replace(500.0, 5000.0), quality={"mode": mode})[
         0
-    ].read_record()
+    ].rain.read_record()
     assert (record.wet_days.amount.max() == 5000) == kept
 
 
@@ -86,7 +86,7 @@ def test_an_unplaced_station_is_an_error_unless_wholly_excluded(tmp_path):
         cleaned(tmp_path, stations=renamed)
     assert (
         not cleaned(tmp_path, stations=renamed, exclude=[{"stations": "007"}])[0]
-        .read_record()
+        .rain.read_record()
         .gauged[0]
     )
 
@@ -110,5 +110,5 @@ def test_stray_readings_beside_a_seasonal_record_make_no_month(tmp_path):
         day.between("03-31", "11-01")
         | (day.str.startswith("12") & (OBSERVATIONS["station"] == "NA"))
     ]
-    months = cleaned(tmp_path, summer)[0].read_record().months_with_data
+    months = cleaned(tmp_path, summer)[0].rain.read_record().months_with_data
     assert (np.flatnonzero(months) + 1).tolist() == [4, 5, 6, 7, 8, 9, 10, 12]
