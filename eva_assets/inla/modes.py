@@ -57,9 +57,10 @@ class KeptModes:
         return _serving(self._sites[solver], design.covariates, solver.root, weights)
 
     def of_seasons(self, design: Design, weights: Array) -> Modes:
-        """The same, for a root of norm 1."""
+        """One for all rows, since no sd is learnt from it. Its root has the norm 1."""
         root = design.cyclic_root / np.linalg.norm(design.cyclic_root)
-        return _serving(self._seasons, np.ones((len(root), 1)), root, weights)
+        pooled = (1 / weights.sum(axis=1)) @ weights
+        return _serving(self._seasons, np.ones((len(root), 1)), root, pooled[None])
 
 
 def _serving(kept: list[Modes], covariates: Array, root: Array, weights: Array) -> Modes:

@@ -20,7 +20,7 @@ MOST_SWEEPS = 6
 # In units of the predictor. The next sweep would move it several times less.
 SETTLED = 0.002
 # D is too large if its first-order term in a variance passes this,
-LARGEST_CORRECTION = 0.002
+LARGEST_CORRECTION = 0.003
 # or if it may shift a site's mean by this much through the posterior of the spatial sd.
 LARGEST_SHIFT = 0.005
 
@@ -57,10 +57,10 @@ class SeparableStack:
             kept.of_sites(design, solver, by_site),
             kept.of_seasons(design, by_season),
         )
-        self._season_shapes, self._season_rows = seasons.shapes, seasons.rows
+        self._season_shapes, self._season_rows = seasons.shapes[0], seasons.rows[0]
         precision = self._total * seasons.values + 1 / np.square(design.cyclic_root).sum()
         # The first mode is the intercept, which belongs to the sites.
-        self._season_variances = np.zeros((len(weights), 1, len(seasons.rows[0])))
+        self._season_variances = np.zeros((len(weights), 1, design.shape[1]))
         self._season_variances[:, 0, 1:] = 1 / precision
         product = self._total * self._sites.shares, self._total * seasons.shares
         self._rest = weights - product[0][:, :, None] * seasons.shares[:, None]

@@ -89,11 +89,10 @@ def _step(
     gradient *= 0.5
     gradient += local.slope
     gradient += np.multiply(local.weight, predictor, out=predictor)
-    sides = [margins(gradient)]
-    at = [(site, season)]
+    sides, at = [margins(gradient)], [(site, season)]
     if prior is not None:
         sides.append(margins(local.slope_change))
-        at.append((np.zeros_like(site), np.zeros_like(season)))
+        at.append((0 * site, 0 * season))
     linear, first = _stacked(sides), _stacked(at)
     solution = stack.solve(linear, first, models[0].sd_prior, interval)
     move, sound = solution.latent[:, 0] - latent, solution.located
@@ -107,9 +106,9 @@ def _step(
         move += change[:, None] * solution.latent[:, 1]
     size = largest(design.by_site(move.T).T, move[:, design.cyclic])
     last = (size <= means.STALE) & (means.FINER * np.abs(change) < trust) & solution.settled
-    varied = means.FINER * np.abs(solution.variance - variance)
-    for fit in np.flatnonzero(last & (size + varied.max(axis=(1, 2)) >= trust)):
-        shift = np.abs(design.predictor(move[fit])) + varied[fit]
+    varied = np.abs(np.subtract(solution.variance, variance, out=variance), out=variance)
+    for fit in np.flatnonzero(last & (size + means.FINER * varied.max(axis=(1, 2)) >= trust)):
+        shift = np.abs(design.predictor(move[fit])) + means.FINER * varied[fit]
         last[fit] = shift.max(where=local.weight[fit] > 0, initial=0) < trust
     sound &= np.isfinite(size)
     length = np.minimum(1, means.LONGEST_STEP / size)

@@ -84,9 +84,8 @@ class CrossValidation:
             if isinstance(law, FitError):
                 yield law
                 continue
-            quantiles = np.zeros(self.record.days.shape[1:])
-            quantiles[rows] = law.quantile(self.level)
-            finite = np.isfinite(quantiles).all()
+            quantiles, own = np.zeros(self.record.days.shape[1:]), law.quantile(self.level)
+            quantiles[rows], finite = own, np.isfinite(own).all()
             yield quantiles if finite else FitError("The refit gave quantiles that are not finite.")
 
     def __call__(self, block: Block) -> list[Cell]:

@@ -48,11 +48,13 @@ class Surface(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Exceedances:
-    """The days above the threshold, with how often each one counts if not once."""
+    """The days above the threshold, in any order, with how often each one counts if not once."""
 
     threshold: Threshold
     days: WetDays
     weights: Array | None = None
+    # The first of `excesses`, if it is known already.
+    excess: Array | None = None
 
     def by_cell(self) -> Array:
         table = self.threshold.amount
@@ -62,6 +64,8 @@ class Exceedances:
     def excesses(self) -> tuple[Array, IntArray]:
         """(y − u)/μ, in units of the Gamma mean, and the cell of each."""
         cell, threshold = self.days.cell.astype(np.intp, copy=False), self.threshold
+        if self.excess is not None:
+            return self.excess, cell
         return (self.days.amount - threshold.amount.take(cell)) / threshold.mean.take(cell), cell
 
 
@@ -147,32 +151,35 @@ def exceedances_of(sample: Sample, threshold: Threshold) -> Exceedances:
 
 
 def _exceedances_of_each(sample: Sample, thresholds: Sequence[Threshold]) -> list[Exceedances]:
-    """They are multiples of one table, so in order of excess the days of each come first."""
+    """They are multiples of one table. With the days that pass the most first, each has a head."""
     if len(thresholds) == 1:
         return [exceedances_of(sample, thresholds[0])]
-    lowest = min(thresholds, key=lambda one: one.probability).amount
-    days = sample.above(lowest)
-    days = days._replace(cell=days.cell.astype(np.intp))
-    falling = -days.amount / lowest.take(days.cell)
-    order = np.argsort(falling)
-    columns = [column.take(order) for column in days]
-    multiples = [-one.amount[0, 0] / lowest[0, 0] for one in thresholds]
+    lowest = min(thresholds, key=lambda one: one.probability)
+    days = sample.above(lowest.amount)
+    relative = days.amount / lowest.mean.take(days.cell)
+    multiples = np.array([one.amount[0, 0] / one.mean[0, 0] for one in thresholds])
+    missed = relative <= multiples[:, None]
+    order = np.argsort(missed.sum(axis=0, dtype=np.int16), kind="stable")
+    columns = [column.take(order) for column in (days.cell.astype(np.intp), *days[1:])]
+    counts, relative = len(order) - missed.sum(axis=1, dtype=np.int32), relative.take(order)
     return [
-        _counted(sample, threshold, WetDays._make(column[:count] for column in columns))
-        for threshold, count in zip(thresholds, falling[order].searchsorted(multiples), strict=True)
+        _counted(sample, one, WetDays._make(c[:n] for c in columns), relative[:n] - multiple)
+        for one, multiple, n in zip(thresholds, multiples.tolist(), counts.tolist(), strict=True)
     ]
 
 
-def _counted(sample: Sample, threshold: Threshold, days: WetDays) -> Exceedances:
+def _counted(
+    sample: Sample, threshold: Threshold, days: WetDays, excess: Array | None = None
+) -> Exceedances:
     if sample.year_weights is not None:
-        return Exceedances(threshold, days, sample.year_weights.take(days.year))
+        return Exceedances(threshold, days, sample.year_weights.take(days.year), excess)
     if len(days.amount) < FEWEST_EXCEEDANCES:
         raise FitError(
             f"Too few exceedances: {len(days.amount)} days lie above the threshold at "
             f"threshold_probability = {threshold.probability:g}, and the tail needs "
             f"{FEWEST_EXCEEDANCES}. Lower threshold_probability, or add more years or stations."
         )
-    return Exceedances(threshold, days)
+    return Exceedances(threshold, days, None, excess)
 
 
 @contextmanager
