@@ -59,7 +59,8 @@ class KeptModes:
     def of_seasons(self, design: Design, weights: Array) -> Modes:
         """One for all rows, since no sd is learnt from it. Its root has the norm 1."""
         root = design.cyclic_root / np.linalg.norm(design.cyclic_root)
-        pooled = (1 / weights.sum(axis=1)) @ weights
+        totals = weights.sum(axis=1)
+        pooled = (totals.mean() / len(totals) / totals) @ weights
         return _serving(self._seasons, np.ones((len(root), 1)), root, pooled[None])
 
 
