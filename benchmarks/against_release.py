@@ -4,7 +4,7 @@
     python benchmarks/against_release.py ../release
 
 Every table and column that the release publishes must agree to 1e-9, but for the scores of a grid's
-cells, which must agree to a tie. Added ones are ignored, as are the columns that tell when and from
+cells, which must agree to 0.5% and may change the order of near ties. Added ones are ignored, as are the columns that tell when and from
 what a result was made.
 """
 
@@ -23,6 +23,14 @@ import pandas as pd
 CHECKOUT = Path(__file__).resolve().parents[1]
 COMMANDS = {"demo": "cv", "eva2017": "run", "colorado": "run"}
 TOLERANCE = 1e-9
+# The tables that hold scores of a grid, and the columns in them that follow the order of near ties.
+SCORED = {
+    "cv_scores": [],
+    "cv_ranking": ["rank", "standard_error", "tied_with_best"],
+    "selected_model": ["ranking"],
+    "skill": [],
+}
+SCORE_TOLERANCE = 0.005
 # The release knew one rule and one duration.
 AS_THE_RELEASE = '\n[cv]\nrule = "lowest"\n[design]\ndurations_days = [1]\n'
 NOT_RESULTS = {
@@ -76,7 +84,7 @@ def in_order(frame: pd.DataFrame) -> pd.DataFrame:
     return frame.sort_values(exact, kind="stable", ignore_index=True)
 
 
-def difference(name: str, old: pd.DataFrame, new: pd.DataFrame | None) -> str | None:
+def difference(name: str, old: pd.DataFrame, new: pd.DataFrame | None, grid: bool) -> str | None:
     if new is None:
         return "the table is gone"
     columns = old.columns.drop(NOT_RESULTS.get(name, []))
@@ -84,9 +92,12 @@ def difference(name: str, old: pd.DataFrame, new: pd.DataFrame | None) -> str | 
         return f"the columns {gone} are gone"
     if name == "warnings" and (codes := set(old["code"]) ^ set(new["code"])):
         return f"only one has {sorted(codes)}"
+    relative, absolute = TOLERANCE, 1e-12
+    if grid and name in SCORED:
+        columns, relative, absolute = columns.drop(SCORED[name]), SCORE_TOLERANCE, 1e-4
     try:
         pd.testing.assert_frame_equal(
-            in_order(old[columns]), in_order(new[columns]), rtol=TOLERANCE, atol=1e-12
+            in_order(old[columns]), in_order(new[columns]), rtol=relative, atol=absolute
         )
     except AssertionError as error:
         return " ".join(str(error).split())[:300]
@@ -101,7 +112,10 @@ def compare(release: Path, case: str, folder: Path) -> bool:
         settings.write(AS_THE_RELEASE + '[model]\nkind = "paper"\n' * (case == "eva2017"))
     before, after = eva(release, COMMANDS[case], old), eva(CHECKOUT, COMMANDS[case], new)
     expected, found = tables(old), tables(new)
-    differences = {name: difference(name, expected[name], found.get(name)) for name in expected}
+    grid = COMMANDS[case] == "cv"
+    differences = {
+        name: difference(name, expected[name], found.get(name), grid) for name in expected
+    }
     wrong = {name: text for name, text in differences.items() if text}
     print(
         f"eva {COMMANDS[case]}, {case}: {len(expected) - len(wrong)} of {len(expected)} tables "

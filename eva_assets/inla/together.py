@@ -30,10 +30,14 @@ FEWEST_TOGETHER = 3
 
 @dataclass(frozen=True, eq=False)
 class _Start(Means):
+    """It hands the modes on to the next batch."""
+
     modes: KeptModes = field(default_factory=KeptModes)
 
 
 class _Stepped(NamedTuple):
+    """A step that is not `sound` is void. After a `rough` last one, an exact step must follow."""
+
     means: list[_Start]
     last: BoolArray
     rough: BoolArray
@@ -85,15 +89,9 @@ def _step(
     each = [model.likelihood.local(*at) for model, *at in points]
     local = Local._make(map(np.array, zip(*each, strict=True)))
     stack = SeparableStack(design, solver, local.weight, kept)
-    gradient = local.third * variance
-    gradient *= 0.5
-    gradient += local.slope
-    gradient += np.multiply(local.weight, predictor, out=predictor)
-    sides, at = [margins(gradient)], [(site, season)]
-    if prior is not None:
-        sides.append(margins(local.slope_change))
-        at.append((0 * site, 0 * season))
-    linear, first = _stacked(sides), _stacked(at)
+    linear = _right_sides(local, predictor, variance)
+    first = Effects(*map(np.zeros_like, linear))
+    first.site[:, 0], first.season[:, 0] = site, season
     solution = stack.solve(linear, first, models[0].sd_prior, interval)
     move, sound = solution.latent[:, 0] - latent, solution.located
     change: Array = np.zeros(len(models))
@@ -114,18 +112,17 @@ def _step(
     length = np.minimum(1, means.LONGEST_STEP / size)
     latent, parameter = latent + length[:, None] * move, parameter + length * change
     intervals = map(tuple, solution.sd_intervals.tolist())
-    columns = (
-        latent,
-        solution.variance,
-        parameter.tolist(),
-        spread.tolist(),
-        intervals,
-        repeat(kept),
-    )
-    return _Stepped(list(map(_Start, *columns)), last, solution.rough, sound)
+    columns = latent, solution.variance, parameter.tolist(), spread.tolist(), intervals
+    return _Stepped(list(map(_Start, *columns, repeat(kept))), last, solution.rough, sound)
 
 
-def _stacked(sides: Sequence[tuple[Array, Array]]) -> Effects:
+def _right_sides(local: Local, predictor: Array, variance: Array) -> Effects:
+    """Those of Newton's step and, if there is a φ, of the latent vector's response to it."""
+    gradient = local.third * variance
+    gradient *= 0.5
+    gradient += local.slope
+    gradient += local.weight * predictor
+    sides = [margins(table) for table in (gradient, local.slope_change) if table.size]
     return Effects(*(np.array(parts).swapaxes(0, 1) for parts in zip(*sides, strict=True)))
 
 
