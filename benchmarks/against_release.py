@@ -4,8 +4,8 @@
     python benchmarks/against_release.py ../release
 
 Every table and column that the release publishes must agree to 1e-9, but for the scores of a grid's
-cells, which must agree to 0.5% and may change the order of near ties. Added ones are ignored, as are the columns that tell when and from
-what a result was made.
+cells, which must agree to 0.5% and may change the order of near ties. Added ones are ignored, as
+are the columns that tell when and from what a result was made.
 """
 
 import argparse

@@ -23,6 +23,8 @@ SETTLED = 0.002
 LARGEST_CORRECTION = 0.003
 # or if it may shift a site's mean by this much through the posterior of the spatial sd.
 LARGEST_SHIFT = 0.005
+# Beyond this a fixed effect rests on its prior, which kept modes have only to scale.
+LARGEST_VARIANCE = 1.0
 
 
 class Effects(NamedTuple):
@@ -53,10 +55,8 @@ class SeparableStack:
     ) -> None:
         by_site, by_season = margins(weights)
         self._design, self._total = design, by_site.sum(axis=1, keepdims=True)
-        self._sites, seasons = (
-            kept.of_sites(design, solver, by_site),
-            kept.of_seasons(design, by_season),
-        )
+        self._sites = kept.of_sites(design, solver, by_site)
+        seasons = kept.of_seasons(design, by_season)
         self._season_shapes, self._season_rows = seasons.shapes[0], seasons.rows[0]
         precision = self._total * seasons.values + 1 / np.square(design.cyclic_root).sum()
         # The first mode is the intercept, which belongs to the sites.
@@ -116,7 +116,8 @@ class SeparableStack:
         table *= -2
         table += (site.diagonal(0, 1, 2) + spread - by_site)[:, :, None]
         table += (season.diagonal(0, 1, 2) - by_season)[:, None]
-        return table, ~((correction < LARGEST_CORRECTION) & (shift < LARGEST_SHIFT))
+        known = site.diagonal(0, 1, 2).max(axis=1) < LARGEST_VARIANCE
+        return table, ~(known & (correction < LARGEST_CORRECTION) & (shift < LARGEST_SHIFT))
 
 
 class _Mixture:

@@ -17,10 +17,10 @@ RESPONSE = GENERATOR.normal(0, 0.3, (14, 1)) + 0.3 * np.sin(np.arange(20) * np.p
 NOISE = GENERATOR.uniform(-1, 1, PRODUCT.shape)
 
 
-def solved(weights, kept=None):
+def solved(weights, kept=None, design=DESIGN):
     linear = separable.Effects(*(part[None, None] for part in margins(weights * RESPONSE)))
     start = separable.Effects(*map(np.zeros_like, linear))
-    stack = separable.SeparableStack(DESIGN, SOLVER, weights[None], kept or KeptModes())
+    stack = separable.SeparableStack(design, SOLVER, weights[None], kept or KeptModes())
     return stack.solve(linear, start, PRIOR, np.array([[0.0, 1.0]]))
 
 
@@ -37,6 +37,11 @@ def test_means_and_variances_are_those_of_the_dense_solver(noise, stale, error):
 
 def test_sites_that_share_no_season_are_not_vouched_for():
     assert solved(PRODUCT * ((np.arange(14) % 2 == 0)[:, None] == (np.arange(20) < 10))).rough
+
+
+def test_a_covariate_that_no_site_with_data_varies_in_is_not_vouched_for():
+    design = Design(np.c_[np.ones(14), np.arange(14) == 0], DESIGN.cyclic_root)
+    assert solved(PRODUCT, design=design).rough
 
 
 def test_modes_are_kept_for_weights_in_like_shares_only():
