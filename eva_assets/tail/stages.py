@@ -151,7 +151,7 @@ def exceedances_of(sample: Sample, threshold: Threshold) -> Exceedances:
 
 
 def _exceedances_of_each(sample: Sample, thresholds: Sequence[Threshold]) -> list[Exceedances]:
-    """They are multiples of one table. With the days that pass the most first, each has a head."""
+    """They are multiples of one table, so the days can be sorted such that each takes the first."""
     if len(thresholds) == 1:
         return [exceedances_of(sample, thresholds[0])]
     lowest = min(thresholds, key=lambda one: one.probability)

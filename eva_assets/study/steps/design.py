@@ -31,11 +31,12 @@ Frames = dict[Table, pd.DataFrame]
 
 
 def estimate_trend(study: OpenStudy) -> Frames:
-    frames = trend.over_time(study.rain.observed, study.rain.extremes)
-    if study.rain.warming and study.rain.temperatures:
-        gauges = study.rain.extremes.slope(study.rain.temperatures.of_record(study.rain.observed))
+    rain = study.rain
+    frames = trend.over_time(rain.observed, rain.extremes)
+    if rain.warming and rain.temperatures:
+        gauges = rain.extremes.slope(rain.temperatures.of_record(rain.observed))
         given = study.settings.climate.percent_per_degree is not None
-        frames = trend.with_warming(frames, study.rain.warming, gauges, given)
+        frames = trend.with_warming(frames, rain.warming, gauges, given)
     study.write(lineage.TREND, frames)
     return frames
 
@@ -45,24 +46,23 @@ def fit_durations(study: OpenStudy, durations: Sequence[int]) -> dict[int, Frame
     with study.store.open():
         design, periods, known = _one_day(study), _periods(study), _known_levels(study)
     of_durations, of_resamples = _pools(study, durations)
-    year_starts = study.rain.observed.year_starts
+    record = study.rain.observed
     series = study.rain.series if max(durations) > 1 else None
-    fitter = DurationFitter(study.network, series, year_starts, design, of_resamples)
+    fitter = DurationFitter(study.network, series, record.year_starts, design, of_resamples)
     unknown = tuple(sorted({*periods} - {*known["period_years"]}))
     tasks = [(days, periods if days > 1 else unknown) for days in sorted(durations, reverse=True)]
     done = {}
     fitted = of_durations.map(fitter, tasks)
     for (days, own), duration in counted("Design rainfall", fitted, len(tasks), "durations"):
         frames = duration_frames(days, duration)
-        if (
-            maxima := Maxima.of(study.rain.observed, design.months)
-            if days == 1
-            else duration.maxima
-        ):
-            table = observed.maxima_table(maxima, study.rain.observed.years, study.names)
+        maxima = Maxima.of(record, design.months) if days == 1 else duration.maxima
+        if maxima:
+            table = observed.maxima_table(maxima, record.years, study.names)
             frames[schema.DURATION_MAXIMA] = table.assign(duration_days=days)
         levels = [_levels_frame(study, own, duration.levels)] if duration.levels else []
-        if levels := [*levels, known] if days == 1 and len(known) else levels:
+        if days == 1 and len(known):
+            levels.append(known)
+        if levels:
             frames[schema.DURATION_LEVELS] = pd.concat(levels).assign(duration_days=days)
         study.store.write(study.duration_stamp(days), frames)
         done[days] = frames
