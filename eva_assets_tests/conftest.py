@@ -11,8 +11,6 @@ from eva_assets.workers import available_cores, one_thread
 from eva_assets_tests import studies
 
 os.environ["DAGSTER_DISABLE_TELEMETRY"] = "1"
-# Every process that a test starts would otherwise spin up threads that it never uses.
-os.environ["OPENBLAS_NUM_THREADS"] = "1"
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 # As the command line does: searching the libraries' objects for garbage takes long.

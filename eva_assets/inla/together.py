@@ -5,8 +5,8 @@ is nearly always the last. A fit for which they cannot be vouched for is done on
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
-from itertools import repeat
+from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -28,11 +28,11 @@ MOST_STEPS = 6
 FEWEST_TOGETHER = 3
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class _Start(Means):
     """It hands the modes on to the next batch."""
 
-    modes: KeptModes = field(default_factory=KeptModes)
+    modes: KeptModes
 
 
 class _Stepped(NamedTuple):
@@ -113,7 +113,7 @@ def _step(
     latent, parameter = latent + length[:, None] * move, parameter + length * change
     intervals = map(tuple, solution.sd_intervals.tolist())
     columns = latent, solution.variance, parameter.tolist(), spread.tolist(), intervals
-    return _Stepped(list(map(_Start, *columns, repeat(kept))), last, solution.rough, sound)
+    return _Stepped(list(map(partial(_Start, modes=kept), *columns)), last, solution.rough, sound)
 
 
 def _right_sides(local: Local, predictor: Array, variance: Array) -> Effects:

@@ -38,7 +38,7 @@ class Scorer:
 
     def _loss(self, quantiles: Array, days: Array, on_wet_days: Array) -> Array:
         excess = self._wet.amount - on_wet_days
-        above = (~(excess <= 0)).nonzero()
+        above = (~(excess <= 0)).nonzero()  # NaN too, so that it shows in the loss
         loss = np.bincount(self._wet.year[above], excess[above], len(self._years)).astype(float)
         predicted = days @ quantiles[self._stations].ravel()
         loss[self._years] += (1 - self._level) * (predicted - self._totals)

@@ -35,7 +35,7 @@ class Rainfall:
         return self.warming.applied(record) if self.warming else record
 
     def _calendar_record(self, doubtful: bool | None = None) -> Record:
-        names, flags = self.names, self.study.read(lineage.FLAGS, schema.QUALITY_FLAGS)
+        flags = self.study.read(lineage.FLAGS, schema.QUALITY_FLAGS)
         doubted = flags[flags["doubtful"]]
         with self._cleaned_days() as days:
             if doubtful is not None:
@@ -44,12 +44,11 @@ class Rainfall:
                     if doubtful
                     else without(days, doubted)
                 )
-            return records.record_of(days, names)
+            return records.record_of(days, self.names)
 
     def _series_of(self, record: Record) -> Series:
-        names = self.names
         with self._cleaned_days() as days:
-            return Series(len(names), records.spans_of(days, names), record.wet_days)
+            return Series(len(self.names), records.spans_of(days, self.names), record.wet_days)
 
     @contextmanager
     def _cleaned_days(self) -> Iterator[Iterator[Days]]:

@@ -171,15 +171,14 @@ def _exceedances_of_each(sample: Sample, thresholds: Sequence[Threshold]) -> lis
 def _counted(
     sample: Sample, threshold: Threshold, days: WetDays, excess: Array | None = None
 ) -> Exceedances:
-    if sample.year_weights is not None:
-        return Exceedances(threshold, days, sample.year_weights.take(days.year), excess)
-    if len(days.amount) < FEWEST_EXCEEDANCES:
+    weights = None if sample.year_weights is None else sample.year_weights.take(days.year)
+    if weights is None and len(days.amount) < FEWEST_EXCEEDANCES:
         raise FitError(
             f"Too few exceedances: {len(days.amount)} days lie above the threshold at "
             f"threshold_probability = {threshold.probability:g}, and the tail needs "
             f"{FEWEST_EXCEEDANCES}. Lower threshold_probability, or add more years or stations."
         )
-    return Exceedances(threshold, days, None, excess)
+    return Exceedances(threshold, days, weights, excess)
 
 
 @contextmanager
